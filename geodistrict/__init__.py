@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING, Any
 from geodistrict.errors import GeodistrictError, GeodistrictWarning, InputError, OutputError
 
 if TYPE_CHECKING:
-    from geodistrict.assignment import assign
-    from geodistrict.dispatching import Dispatch, dispatch
-    from geodistrict.evaluation import evaluate
-    from geodistrict.io.demand import read_demand
-    from geodistrict.io.depots import read_depots
-    from geodistrict.io.inspection import inspect
-    from geodistrict.io.records import Demand
-    from geodistrict.io.whole_units import Units
-    from geodistrict.planning import demo, plan
-    from geodistrict.plans import Plan, load_plan
-    from geodistrict.routing import RobustRoutes, Routes, robust_routes, route
-    from geodistrict.simulation import Simulation, simulate
-    from geodistrict.sizing import Fleet, size_fleet
-    from geodistrict.studies import Study, study
-    from geodistrict.windows import WorstWindows, worst_windows
+    from geodistrict.districts.assignment import assign
+    from geodistrict.districts.design import demo, plan
+    from geodistrict.districts.evaluation import evaluate
+    from geodistrict.districts.inspection import inspect
+    from geodistrict.districts.plan import Plan, load_plan
+    from geodistrict.districts.study.study import Study, study
+    from geodistrict.io.inputs.demand import read_demand
+    from geodistrict.io.inputs.depots import read_depots
+    from geodistrict.io.inputs.units import Units
+    from geodistrict.operations.dispatch.dispatching import Dispatch, dispatch
+    from geodistrict.operations.fleet_size.sizing import Fleet, size_fleet
+    from geodistrict.operations.routes.routing import RobustRoutes, Routes, robust_routes, route
+    from geodistrict.operations.simulation.simulating import Simulation, simulate
+    from geodistrict.operations.time_windows.windows import WorstWindows, worst_windows
+    from geodistrict.records import Demand
     from geodistrict.workload.cases import WorstCase
     from geodistrict.workload.single import worst_case
 
@@ -28,33 +28,33 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `geodistrict --help` imports no GIS library.
 _HOMES = {
-    "Demand": "io.records",
-    "Dispatch": "dispatching",
-    "Fleet": "sizing",
-    "Plan": "plans",
-    "Study": "studies",
-    "study": "studies",
-    "Units": "io.whole_units",
-    "evaluate": "evaluation",
+    "Demand": "records",
+    "Dispatch": "operations.dispatch.dispatching",
+    "Fleet": "operations.fleet_size.sizing",
+    "Plan": "districts.plan",
+    "Study": "districts.study.study",
+    "study": "districts.study.study",
+    "Units": "io.inputs.units",
+    "evaluate": "districts.evaluation",
     "WorstCase": "workload.cases",
-    "demo": "planning",
-    "dispatch": "dispatching",
-    "size_fleet": "sizing",
-    "plan": "planning",
+    "demo": "districts.design",
+    "dispatch": "operations.dispatch.dispatching",
+    "size_fleet": "operations.fleet_size.sizing",
+    "plan": "districts.design",
     "worst_case": "workload.single",
-    "WorstWindows": "windows",
-    "worst_windows": "windows",
-    "assign": "assignment",
-    "inspect": "io.inspection",
-    "load_plan": "plans",
-    "read_demand": "io.demand",
-    "read_depots": "io.depots",
-    "RobustRoutes": "routing",
-    "Routes": "routing",
-    "Simulation": "simulation",
-    "robust_routes": "routing",
-    "route": "routing",
-    "simulate": "simulation",
+    "WorstWindows": "operations.time_windows.windows",
+    "worst_windows": "operations.time_windows.windows",
+    "assign": "districts.assignment",
+    "inspect": "districts.inspection",
+    "load_plan": "districts.plan",
+    "read_demand": "io.inputs.demand",
+    "read_depots": "io.inputs.depots",
+    "RobustRoutes": "operations.routes.routing",
+    "Routes": "operations.routes.routing",
+    "Simulation": "operations.simulation.simulating",
+    "robust_routes": "operations.routes.routing",
+    "route": "operations.routes.routing",
+    "simulate": "operations.simulation.simulating",
 }
 
 __all__ = [

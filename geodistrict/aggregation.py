@@ -15,9 +15,9 @@ Two squares of customers, whose loads pair off only across the squares:
 1.5
 """
 
-from geodistrict.fleet.aggregation.asymptotics import AsymptoticCost, asymptotic_cost
-from geodistrict.fleet.aggregation.customers import Customers
-from geodistrict.fleet.aggregation.kinds import (
+from geodistrict.vehicles.aggregation.asymptotics import AsymptoticCost, asymptotic_cost
+from geodistrict.vehicles.aggregation.customers import Customers
+from geodistrict.vehicles.aggregation.kinds import (
     Arcs,
     Capacity,
     Inventory,
@@ -25,9 +25,9 @@ from geodistrict.fleet.aggregation.kinds import (
     PickUps,
     TimeWindows,
 )
-from geodistrict.fleet.aggregation.method import Routes, aggregate, partition
-from geodistrict.fleet.aggregation.tours import Kind, Tours
-from geodistrict.fleet.aggregation.types import Types, classify
+from geodistrict.vehicles.aggregation.method import Routes, aggregate, partition
+from geodistrict.vehicles.aggregation.tours import Kind, Tours
+from geodistrict.vehicles.aggregation.types import Types, classify
 
 __all__ = [
     "Arcs",

@@ -11,9 +11,9 @@ wrong, the function gives the right one and its docstring says so.
 1.32
 """
 
-from geodistrict.fleet.route_bounds import reachable_stops, route_bounds
-from geodistrict.fleet.time_windows import Window
-from geodistrict.windows import worst_windows
+from geodistrict.operations.time_windows.windows import worst_windows
+from geodistrict.vehicles.route_bounds import reachable_stops, route_bounds
+from geodistrict.vehicles.time_windows import Window
 from geodistrict.workload.model import BETA
 from geodistrict.workload.theory.bounds import Bounds, workload_bounds
 from geodistrict.workload.theory.disc import disc_bounds, worst_touring, worst_trips

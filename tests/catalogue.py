@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from geodistrict.demand.density import Density
-from geodistrict.search.problem import Problem
+from geodistrict.geometry.density import Density
+from geodistrict.search.diagrams.problem import Problem
 from geodistrict.workload.single import worst_case
 from tests.references import power_districts
 

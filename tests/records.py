@@ -8,9 +8,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygonal
-from geodistrict.io.records import Demand, PlanRecord
+from geodistrict.records import Demand, PlanRecord
 
 HOSTILE_NAMES = [
     "<b>A</b>",

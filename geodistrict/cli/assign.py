@@ -26,8 +26,8 @@ def assign(
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer or sheet.")] = None,
 ) -> None:
     """Add a district column to a file of points, and flag those outside the region."""
-    from geodistrict import assignment
-    from geodistrict.plans import load_plan
+    from geodistrict.districts import assignment
+    from geodistrict.districts.plan import load_plan
 
     saved = load_plan(plan)
     labelled = assignment.assign(

@@ -8,9 +8,9 @@ from geodistrict.cli.plan import search_display
 
 def demo(output: Output = Path("ramsey-demo"), basemap: Basemap = False) -> None:
     """Plan the bundled Ramsey County example, by default into ./ramsey-demo."""
-    from geodistrict import planning
     from geodistrict.cli.results import deliver
-    from geodistrict.io.output import check_writable
+    from geodistrict.districts import design as planning
+    from geodistrict.io.outputs.saving import check_writable
 
     check_writable(output)
     with search_display(1e-3) as show:

@@ -51,9 +51,9 @@ def dispatch(
     plan: PlanFolder, output: Output, work: _Work, workers: Workers, basemap: Basemap = False
 ) -> None:
     """Simulate on-demand work: how long customers wait, and where."""
-    from geodistrict import dispatching
-    from geodistrict.io.output import check_writable
-    from geodistrict.report.dispatch_report import summary
+    from geodistrict.io.outputs.saving import check_writable
+    from geodistrict.operations.dispatch import dispatching
+    from geodistrict.operations.dispatch.report import summary
 
     check_writable(output)
     with workers.open() as executor, counter("Simulating") as progress:

@@ -37,9 +37,9 @@ def evaluate(
     basemap: Basemap = False,
 ) -> None:
     """Score existing districts, compare them, or realign them."""
-    from geodistrict import evaluation
     from geodistrict.cli.results import deliver
-    from geodistrict.io.output import check_writable
+    from geodistrict.districts import evaluation
+    from geodistrict.io.outputs.saving import check_writable
 
     check_writable(output)
     result = evaluation.evaluate(

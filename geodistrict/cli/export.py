@@ -22,7 +22,7 @@ def export(
 
     Pictures: .png, .svg or .pdf.
     """
-    from geodistrict.plans import load_plan
+    from geodistrict.districts.plan import load_plan
 
     load_plan(plan).export(output)
     print(f"Wrote {printable(output)}")

@@ -37,9 +37,9 @@ def fleet(
     plan: PlanFolder, output: Output, loads: _Loads, workers: Workers, basemap: Basemap = False
 ) -> None:
     """Size each depot's fleet for loads that are known only on arrival."""
-    from geodistrict.io.output import check_writable
-    from geodistrict.report.fleet_report import summary
-    from geodistrict.sizing import size_fleet
+    from geodistrict.io.outputs.saving import check_writable
+    from geodistrict.operations.fleet_size.report import summary
+    from geodistrict.operations.fleet_size.sizing import size_fleet
 
     check_writable(output)
     with workers.open() as executor, counter("Simulating") as progress:

@@ -36,13 +36,13 @@ def inspect(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Show what was read from the inputs, before planning with them."""
-    from geodistrict.io import inspection
+    from geodistrict.districts import inspection
 
     demand, other = inputs.read(), None
     if compare:
         from geopandas import GeoDataFrame
 
-        from geodistrict.io.demand import read_demand
+        from geodistrict.io.inputs.demand import read_demand
 
         region = GeoDataFrame(geometry=[demand.region], crs=demand.crs)
         other = read_demand(

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
     import geopandas as gpd
 
-    from geodistrict.io.records import Demand
-    from geodistrict.io.whole_units import Units
+    from geodistrict.io.inputs.units import Units
+    from geodistrict.records import Demand
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -76,7 +76,7 @@ class Inputs:
     region_where: Annotated[str | None, _option("SQL", "Keep these rows of the region.")] = None
 
     def read(self) -> "Demand":
-        from geodistrict.io.demand import read_demand
+        from geodistrict.io.inputs.demand import read_demand
 
         options = dict(vars(self))
         return read_demand(options.pop("demand"), **options)
@@ -93,7 +93,7 @@ class Depots:
     crs: Crs = None
 
     def read(self) -> "gpd.GeoDataFrame":
-        from geodistrict.io.depots import read_depots
+        from geodistrict.io.inputs.depots import read_depots
 
         if self.depots is None:
             raise InputError("Give the depots with --depots FILE: a table with name, lon and lat.")
@@ -147,7 +147,7 @@ class WholeUnits:
     crs: Crs = None
 
     def spec(self) -> "Units | None":
-        from geodistrict.io.whole_units import Units
+        from geodistrict.io.inputs.units import Units
 
         details = self.unit_id, self.lock, self.units_layer, self.units_where
         if self.units is None:

@@ -18,7 +18,7 @@ from geodistrict.cli.options import (
 from geodistrict.cli.terminal import progress_bar
 
 if TYPE_CHECKING:
-    from geodistrict.search.ledger import Progress
+    from geodistrict.search.diagrams.ledger import Progress
 
 
 @grouped
@@ -36,9 +36,9 @@ def plan(
 
     Ctrl-C ends the search early, and saves the best plan so far with its true gap.
     """
-    from geodistrict import planning
     from geodistrict.cli.results import deliver
-    from geodistrict.io.output import check_writable
+    from geodistrict.districts import design as planning
+    from geodistrict.io.outputs.saving import check_writable
 
     check_writable(output)
     sites, demand = depots.read(), inputs.read()

@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from geodistrict.cli.terminal import paragraph, print_table
-from geodistrict.plans import Plan
-from geodistrict.report.outcome import Outcome
+from geodistrict.districts.pages.outcome import Outcome
+from geodistrict.districts.plan import Plan
 from geodistrict.report.text import number, shorten
 
 

@@ -12,7 +12,7 @@ from geodistrict.cli.terminal import counter, print_table, printable
 from geodistrict.errors import InputError
 
 if TYPE_CHECKING:
-    from geodistrict.routing import RobustRoutes, Routes
+    from geodistrict.operations.routes.routing import RobustRoutes, Routes
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ def route(
 
     A table has lon and lat, and may have name, load, pickup, opens, closes and service.
     """
-    from geodistrict.io.route_folder import check_folder
-    from geodistrict.routing import robust_routes
-    from geodistrict.routing import route as route_day
+    from geodistrict.operations.routes.folder import check_folder
+    from geodistrict.operations.routes.routing import robust_routes
+    from geodistrict.operations.routes.routing import route as route_day
 
     check_folder(output, own="routes.json")
     uncertain = {name: value for name, value in vars(uncertainty).items() if value is not None}

@@ -32,9 +32,9 @@ def simulate(
     seed: Seed = 0,
 ) -> None:
     """Route sampled days in each district, beside the nearest-depot plan."""
-    from geodistrict import simulation
-    from geodistrict.io.route_folder import check_folder
-    from geodistrict.report.simulation_report import district_columns, findings
+    from geodistrict.operations.routes.folder import check_folder
+    from geodistrict.operations.simulation import simulating as simulation
+    from geodistrict.operations.simulation.report import district_columns, findings
     from geodistrict.report.text import shorten
 
     check_folder(output, own="simulation.json")

@@ -33,8 +33,8 @@ def study(
     """
     import numpy as np
 
-    from geodistrict import studies
-    from geodistrict.io.output import check_writable
+    from geodistrict.districts.study import study as studies
+    from geodistrict.io.outputs.saving import check_writable
     from geodistrict.report.text import number, percent
 
     first, last, count = t_range

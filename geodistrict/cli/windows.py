@@ -11,7 +11,7 @@ from geodistrict.cli.options import grouped
 from geodistrict.cli.terminal import paragraph, print_table, printable
 
 if TYPE_CHECKING:
-    from geodistrict.windows import WorstWindows
+    from geodistrict.operations.time_windows.windows import WorstWindows
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def windows(
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Find the spread of customers over time windows that earns the least."""
-    from geodistrict.windows import worst_windows
+    from geodistrict.operations.time_windows.windows import worst_windows
 
     worst = worst_windows(**vars(day))
     if output:

@@ -20,13 +20,14 @@ def to_html(chart: folium.Map) -> str:
 
 
 def render(template: str, **values: Any) -> str:
-    """Fill one of the templates in assets/. Values are escaped."""
+    """Fill a template, named as for `asset`. Values are escaped."""
     return _templates().get_template(template).render(**values)
 
 
 def asset(name: str) -> str:
-    """The text of a file in assets/."""
-    return (files("geodistrict.report") / "assets" / name).read_text(encoding="utf-8")
+    """The text of a job's own file, by its path in the package, or of one in report/assets/."""
+    path = name if "/" in name else f"report/assets/{name}"
+    return files("geodistrict").joinpath(*path.split("/")).read_text(encoding="utf-8")
 
 
 @cache

@@ -9,8 +9,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geodistrict.arrays import Bools, Floats
-from geodistrict.demand.density import Density
 from geodistrict.errors import InputError
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import extent
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints, Shapes, spans, sum_by
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import Edges, edges
 from geodistrict.geometry.power import Cells
 from geodistrict.geometry.wedges import Wedges

@@ -7,8 +7,8 @@ import numpy as np
 
 from geodistrict import aggregation as agg
 from geodistrict.cli.terminal import print_table
-from geodistrict.fleet.aggregation import solve
-from geodistrict.fleet.routes.problem import Problem, Solution
+from geodistrict.vehicles.aggregation import solve
+from geodistrict.vehicles.routes.problem import Problem, Solution
 
 SIZES = 10_000, 100_000
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import geodistrict as gd
+from geodistrict.districts.lines.posing import problem_of
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.problems import problem_of
-from geodistrict.search.problem import Problem
+from geodistrict.search.diagrams.problem import Problem
 from geodistrict.workload.model import Precision
 from scripts.benchmarks.places import denver, ramsey
 from scripts.benchmarks.processes import IMPORTS, geodistrict, python

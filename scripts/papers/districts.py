@@ -19,12 +19,12 @@ from matplotlib.figure import Figure
 import geodistrict as gd
 from geodistrict import theory
 from geodistrict.cli.terminal import print_table
+from geodistrict.districts.example import example_folder
+from geodistrict.districts.pages.map import plan_layers
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.io.example import example_folder
 from geodistrict.report.colours import ACCENT, ALERT, DISTRICT_COLOURS, INK, RULE
-from geodistrict.report.layers import Layer, Mark, Style
-from geodistrict.report.map import plan_layers
-from geodistrict.report.plot import plot_layers
+from geodistrict.report.maps.layers import Layer, Mark, Style
+from geodistrict.report.maps.plot import plot_layers
 
 SQUARE = shapely.box(0, 0, 1, 1)
 DEPOT, MEAN = (0.33, 0.66), (0.75, 0.25)

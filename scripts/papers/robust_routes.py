@@ -16,17 +16,17 @@ import vrplib
 
 import geodistrict as gd
 from geodistrict.cli.terminal import print_table
-from geodistrict.fleet.robust.compare import Guards, compare, likely_loads
-from geodistrict.fleet.robust.families import clustered
-from geodistrict.fleet.robust.safe import safe_routes
-from geodistrict.fleet.robust.scores import scores
-from geodistrict.fleet.robust.sets import LoadSet
-from geodistrict.fleet.robust.unmet import worst_unmet
-from geodistrict.fleet.routes.check import faults
-from geodistrict.fleet.routes.problem import Infeasible, NotFound, Problem, Solution
-from geodistrict.fleet.routes.solver import Solver
-from geodistrict.io.instances import read_instance
-from geodistrict.report.simulation_report import district_columns, findings
+from geodistrict.io.inputs.instances import read_instance
+from geodistrict.operations.simulation.report import district_columns, findings
+from geodistrict.vehicles.robust.compare import Guards, compare, likely_loads
+from geodistrict.vehicles.robust.families import clustered
+from geodistrict.vehicles.robust.safe import safe_routes
+from geodistrict.vehicles.robust.scores import scores
+from geodistrict.vehicles.robust.sets import LoadSet
+from geodistrict.vehicles.robust.unmet import worst_unmet
+from geodistrict.vehicles.routes.check import faults
+from geodistrict.vehicles.routes.problem import Infeasible, NotFound, Problem, Solution
+from geodistrict.vehicles.routes.solver import Solver
 
 RISES = (5, 10, 15, 20)
 SOLVER = Solver(iterations=1000)

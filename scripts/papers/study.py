@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import geodistrict as gd
-from geodistrict.io.example import example_folder
-from geodistrict.report.plot import new_axes, save_figure
+from geodistrict.districts.example import example_folder
+from geodistrict.report.maps.plot import new_axes, save_figure
 from geodistrict.sweeps import open_executor
 
 

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from geodistrict.report.colours import DEMAND_SHADES, classify, district_colours
-from geodistrict.report.layers import Shading
+from geodistrict.report.maps.layers import Shading
 
 
 @pytest.mark.parametrize("seed", range(5))

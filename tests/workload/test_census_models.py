@@ -7,9 +7,9 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 import geodistrict as gd
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.search.problem import Problem
+from geodistrict.search.diagrams.problem import Problem
 from geodistrict.workload.model import Precision
 from tests.references import BETA, DEPOTS, NOTCHED, SQUARE, conic_workload, grid
 

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from geodistrict.arrays import Floats
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.mesh import select
 from geodistrict.geometry.polygons import spread, triangulate
 from geodistrict.workload.cases import WorstCase

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from geodistrict.arrays import Floats, Ints, Shapes
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import edges
 from geodistrict.geometry.power import Cells
 from geodistrict.geometry.wedges import Wedges, ring_integrals

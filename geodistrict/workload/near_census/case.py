@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from geodistrict.arrays import Floats, Shapes
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.workload.cases import WorstCase
 from geodistrict.workload.near_census.rings import Solution

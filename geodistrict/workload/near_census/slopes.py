@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geodistrict.arrays import Bools, Floats, Ints
-from geodistrict.demand.density import Density
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import Edges
 from geodistrict.geometry.power import Cells
 from geodistrict.workload.census import Outlines

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from geodistrict.demand.density import Density
 from geodistrict.errors import InputError, require_positive
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import union
 from geodistrict.workload.census import census_terms
 from geodistrict.workload.model import Rates

@@ -1,1 +1,0 @@
-"""Where demand is: one density type, its moments and samples."""

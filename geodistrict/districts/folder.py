@@ -1,0 +1,217 @@
+"""The plan folder, which is complete in itself. docs/files.md describes each file."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow
+import pyarrow.parquet
+import pyogrio
+import pyproj
+import shapely
+
+from geodistrict.errors import InputError, OutputError
+from geodistrict.geometry.density import Density
+from geodistrict.io.outputs.exports import attributes, write_geojson, write_geopackage
+from geodistrict.io.outputs.saving import StrPath, saved_file, staged_folder, write_csv, write_json
+from geodistrict.records import Demand, PlanRecord
+
+FORMAT_VERSION = 1
+
+_OWN_KEYS = ("format_version", "districts", "input", "files")
+_NEEDED_KEYS = ("model", "t", "workload_km", "status")
+_NEEDED_COLUMNS = ("name", "workload_km", "census_workload_km", "demand", "area_km2", "pieces")
+# SQLite would apply what a GIS left in these to the new GeoPackage, and ruin it.
+_SQLITE_LEFTOVERS = ("districts.gpkg-wal", "districts.gpkg-shm", "districts.gpkg-journal")
+
+
+def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str]) -> None:
+    """Save a plan with its pages, which map file names to HTML, in place of any earlier plan.
+
+    Raises:
+        OutputError: It could not be written. The earlier plan is intact.
+    """
+    demand, table = record.demand, attributes(record.districts)
+    layers = {
+        "districts": record.districts,
+        "depots": record.depots,
+        "region": gpd.GeoDataFrame({"name": ["region"]}, geometry=[demand.region], crs=demand.crs),
+        "nearest": record.nearest,
+        "worst_cases": record.worst_cases,
+        # Loaded from here: a CSV guards names against spreadsheets, which then strip its zeros.
+        "units": record.units,
+    }
+    with staged_folder(folder, stale=[*_saved_files(folder), *_SQLITE_LEFTOVERS]) as scratch:
+        present = {name: layer for name, layer in layers.items() if layer is not None}
+        write_geopackage(present, scratch / "districts.gpkg")
+        write_geojson(record.districts, scratch / "districts.geojson")
+        write_csv(table, scratch / "districts.csv")
+        if record.units is not None:
+            write_csv(record.units, scratch / "units.csv")
+        if demand.density is not None:
+            _write_density(demand.density, demand.crs, scratch / "demand.parquet")
+        for name, html in pages.items():
+            (scratch / name).write_text(html, encoding="utf-8")
+        content = {
+            "format_version": FORMAT_VERSION,
+            **record.summary,
+            "districts": table.to_dict("records"),
+            "input": {
+                "source": demand.source,
+                "warnings": demand.warnings,
+                "mean_m": demand.mean,
+                "covariance_m2": demand.covariance,
+                "total_demand": demand.total,
+                "crs_wkt": demand.crs.to_wkt(),
+            },
+            "files": sorted(path.name for path in scratch.iterdir()),
+        }
+        write_json(content, scratch / "plan.json")
+
+
+def read_plan(folder: StrPath) -> PlanRecord:
+    """Load what `write_plan` saved.
+
+    Raises:
+        InputError: The folder holds no plan, a damaged one, or one from a newer geodistrict.
+    """
+    folder = Path(folder)
+    content = _read_json(folder)
+    with _reading(folder, "plan.json"):
+        given = content["input"]
+        crs = pyproj.CRS.from_wkt(given["crs_wkt"])
+        mean = np.array(given["mean_m"], dtype=float).reshape(2)
+        covariance = np.array(given["covariance_m2"], dtype=float).reshape(2, 2)
+        total, source, warnings = given["total_demand"], given["source"], tuple(given["warnings"])
+        names = [row["name"] for row in content["districts"]]
+        workloads = np.array([row["workload_km"] for row in content["districts"]], dtype=float)
+        has_units = "units.csv" in content["files"]
+        for key in _NEEDED_KEYS:
+            _require(content[key] is not None, f"'{key}' is empty")
+
+    with _reading(folder, "districts.gpkg") as saved, tempfile.TemporaryDirectory() as scratch:
+        # A copy with a plain name, since pyogrio reads a `!` in a path as syntax.
+        path = shutil.copyfile(saved, Path(scratch, "districts.gpkg"))
+        with path.open("rb") as file:  # GDAL would open any format, some of which hold links.
+            _require(file.read(15) == b"SQLite format 3", "it is not a GeoPackage")
+        districts, depots, nearest, region = (
+            _read_layer(path, name, crs) for name in ("districts", "depots", "nearest", "region")
+        )
+        stored = pyogrio.list_layers(path)[:, 0]
+        worst_cases = _read_layer(path, "worst_cases", crs) if "worst_cases" in stored else None
+        units = _read_layer(path, "units", crs) if has_units else None
+        for column in _NEEDED_COLUMNS:
+            _require(column in districts and column in nearest, f"'{column}' is missing")
+        _require(
+            len(region) == 1
+            and all(layer["name"].tolist() == names for layer in (districts, depots, nearest))
+            and np.allclose(districts["workload_km"], workloads, rtol=1e-9, equal_nan=True),
+            "it does not match plan.json",
+        )
+
+    density = None
+    if total is not None:
+        with _reading(folder, "demand.parquet") as path:
+            density = _read_density(path)
+            _require(np.isclose(density.total, total, rtol=1e-9), "it does not match plan.json")
+
+    return PlanRecord(
+        summary={key: value for key, value in content.items() if key not in _OWN_KEYS},
+        districts=districts,
+        depots=depots,
+        nearest=nearest,
+        demand=Demand(region.geometry.iloc[0], crs, mean, covariance, density, source, warnings),
+        worst_cases=worst_cases,
+        units=units,
+    )
+
+
+def refuse_plan_file(path: StrPath) -> None:
+    """Raise OutputError if writing to `path` would replace part of a saved plan."""
+    folder = Path(path).parent
+    if Path(path).name.lower() in _saved_files(folder):
+        raise OutputError(f"{path} is part of the plan in {folder}. Choose another name.")
+
+
+def _read_json(folder: Path) -> dict[str, Any]:
+    if not saved_file(folder, "plan.json").is_file():
+        cause = "has no plan.json" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {cause}. Name a folder that `plan` or `evaluate` wrote.")
+    with _reading(folder, "plan.json") as path:
+        content: dict[str, Any] = json.loads(path.read_bytes())
+        version = content["format_version"]
+        _require(isinstance(version, int) and version > 0, f"format_version is {version!r}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format version {version}, and this geodistrict reads versions up to "
+            f"{FORMAT_VERSION}. Upgrade geodistrict to open it."
+        )
+    return content
+
+
+def _saved_files(folder: StrPath) -> list[str]:
+    """The files of the plan in a folder. A units.csv that it does not list is the user's."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        listed = _read_json(Path(folder))["files"]
+        return ["plan.json", *(name for name in listed if name == Path(name).name)]
+    return []
+
+
+@contextmanager
+def _reading(folder: Path, name: str) -> Iterator[Path]:
+    """Yield a file's path, and turn whatever its reader raises into one message."""
+    remedy = "Restore it from a copy, or make the plan again."
+    path = saved_file(folder, name)
+    if not path.is_file():
+        raise InputError(f"{folder / name} is missing. {remedy}")
+    try:
+        yield path
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        RuntimeError,  # from GDAL and PROJ
+        shapely.errors.ShapelyError,
+    ) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{folder / name} is damaged: {cause}. {remedy}") from error
+
+
+def _require(condition: object, cause: str) -> None:
+    if not condition:
+        raise ValueError(cause)
+
+
+def _read_layer(path: Path, layer: str, crs: pyproj.CRS) -> pd.DataFrame:
+    frame = pyogrio.read_dataframe(path, layer=layer)
+    if isinstance(frame, gpd.GeoDataFrame):
+        frame = frame.set_crs(crs, allow_override=True)
+    notes = pyogrio.read_info(path, layer=layer)["layer_metadata"] or {}
+    columns = json.loads(notes.get("columns", "{}"))
+    for alias, (_, dtype) in columns.items():
+        with suppress(KeyError, ValueError, TypeError):  # A GIS may have changed the column.
+            # Before pandas 3, converting to "str" would spell out missing values.
+            frame[alias] = frame[alias].astype(dtype).where(frame[alias].notna())
+    return frame.rename(columns={alias: name for alias, (name, _) in columns.items()})
+
+
+def _write_density(density: Density, crs: pyproj.CRS, path: Path) -> None:
+    """GeoParquet, so that a GIS opens it too."""
+    columns = {"demand": density.counts, "evenness": density.evenness}
+    frame = gpd.GeoDataFrame(columns, geometry=density.units, crs=crs)
+    frame.to_parquet(path, compression="zstd", index=False, write_page_checksum=True)
+
+
+def _read_density(path: Path) -> Density:
+    with pyarrow.parquet.ParquetFile(path, page_checksum_verification=True) as file:
+        table = file.read()
+    units = shapely.from_wkb(table["geometry"].to_numpy())
+    return Density(units, np.array(table["demand"]), np.array(table["evenness"]))

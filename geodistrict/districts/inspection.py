@@ -1,0 +1,60 @@
+"""Sum up what was read, so that a user can check it before planning."""
+
+from typing import Any
+
+import geopandas as gpd
+import shapely
+
+from geodistrict.errors import InputError
+from geodistrict.geometry.density import Density
+from geodistrict.io.crs import LONLAT, crs_name, move, project
+from geodistrict.io.inputs.depots import place_depots
+from geodistrict.io.regions import repair
+from geodistrict.records import Demand, require_demand
+
+
+def inspect(
+    demand: Demand, *, depots: gpd.GeoDataFrame | None = None, compare: Demand | None = None
+) -> dict[str, Any]:
+    """What was read, as plain data fit for JSON. Depots are checked against the region.
+
+    The keys are `total_demand`, `area_km2`, `pieces`, `crs`, `crs_name`, `mean_m`, `mean_lonlat`,
+    `covariance_m2`, `source`, `warnings` and, if given, `depots`. With a second census to
+    `compare`, `radius` is the least radius at which the near-census model allows that one.
+    """
+    require_demand(demand)
+    summary: dict[str, Any] = {
+        "total_demand": demand.total,
+        "area_km2": demand.region.area / 1e6,
+        "pieces": int(shapely.get_num_geometries(demand.region)),
+        "crs": crs_name(demand.crs),
+        "crs_name": demand.crs.name,
+        "mean_m": demand.mean.tolist(),
+        "mean_lonlat": move(demand.mean[None], demand.crs, LONLAT)[0].tolist(),
+        "covariance_m2": demand.covariance.tolist(),
+        "source": demand.source,
+        "warnings": list(demand.warnings),
+    }
+    if depots is not None:
+        placed, warnings = place_depots(depots, demand)
+        lonlat = move(shapely.get_coordinates(placed.geometry), demand.crs, LONLAT).round(7)
+        inside = placed.intersects(demand.region)
+        summary["warnings"] += warnings
+        table = placed.filter(["name", "vehicles"])
+        table = table.assign(lon=lonlat[:, 0], lat=lonlat[:, 1], in_region=inside)
+        summary["depots"] = table.to_dict("records")
+    if compare is not None:
+        require_demand(compare)
+        summary["radius"] = _distance(demand, compare)
+        summary["warnings"] += compare.warnings
+    return summary
+
+
+def _distance(demand: Demand, other: Demand) -> float:
+    if demand.density is None or other.density is None:
+        raise InputError("Only two censuses can be compared. Give both --demand and --compare.")
+    units = repair(project(other.density.units, other.crs, demand.crs, name="The second census"))
+    inside = Density.even(units, other.density.counts).within(demand.region)
+    if not len(inside.units):
+        raise InputError("The second census has no demand in the region. Check its file and CRS.")
+    return demand.density.hellinger(inside)

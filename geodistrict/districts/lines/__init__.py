@@ -1,0 +1,1 @@
+"""Plans in straight lines: from checked inputs to a scored power diagram."""

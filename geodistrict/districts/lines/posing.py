@@ -1,0 +1,77 @@
+"""Check what a user asks for, and put it as a problem in metres."""
+
+from typing import Any, cast, get_args
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from geodistrict.errors import InputError, require_positive
+from geodistrict.records import Demand, PlanRecord
+from geodistrict.search.diagrams.problem import ModelName, Problem
+
+DEFAULT_RADIUS = 0.1
+FINEST_GAP = 1e-5
+
+
+def fleet_ratio(t: float | None, customers: float | None, capacity: float | None) -> float:
+    """The paper's t: as given, or capacity / sqrt(customers)."""
+    if t is not None and capacity is None and customers is None:
+        require_positive(t=t)
+    elif t is None and customers is not None and capacity is not None:
+        require_positive(customers=customers, capacity=capacity)
+        t = capacity / customers**0.5
+    else:
+        raise InputError(
+            "Describe the fleet in one way: either --t, or both --customers (a day) and "
+            "--capacity (customers a trip). Parcel fleets have t near 1."
+        )
+    if not 1e-6 <= t <= 1e9:
+        raise InputError(f"t must lie between 1e-06 and 1e+09, not {t:g}.")
+    return float(t)
+
+
+def check_search(gap: float, time_limit: float) -> None:
+    """Refuse a gap or a time limit that the search cannot work to."""
+    if not FINEST_GAP <= gap < 1:
+        raise InputError(
+            f"The gap is a share, at least {FINEST_GAP:g} and below 1, not {gap:g}. "
+            "0.001 means 0.1 %."
+        )
+    if not time_limit >= 0:
+        raise InputError(f"The time limit must be 0 or more seconds, not {time_limit:g}.")
+
+
+def pose(
+    depots: gpd.GeoDataFrame,
+    demand: Demand,
+    *,
+    t: float,
+    model: str = "moments",
+    radius: float | None = None,
+    free_depots: bool = False,
+) -> Problem:
+    """The problem of depots that `place_depots` has put in the demand's CRS."""
+    if model not in get_args(ModelName):
+        raise InputError(f"The model must be one of {', '.join(get_args(ModelName))}: {model!r}.")
+    if model.endswith("census") and demand.density is None:
+        raise InputError(f"The {model} model needs a census. Give one with --demand.")
+    if model == "near-census":
+        radius = DEFAULT_RADIUS if radius is None else float(radius)
+        if not 0 <= radius <= 1:
+            raise InputError(f"The radius must lie between 0 and 1, not {radius:g}.")
+    elif radius is not None:
+        raise InputError(f"The {model} model has no radius. Add --model near-census.")
+    vehicles = np.asarray(depots.get("vehicles", np.ones(len(depots))), dtype=float)
+    spots = shapely.get_coordinates(depots.geometry)
+    return Problem(
+        spots, vehicles, demand.region, demand.mean, demand.covariance, t,
+        demand.density, cast(ModelName, model), radius, free_depots,
+    )  # fmt: skip
+
+
+def problem_of(plan: PlanRecord) -> Problem:
+    """The problem that a plan answers."""
+    keys = "t", "model", "radius", "free_depots"
+    settings: dict[str, Any] = {key: plan.summary[key] for key in keys if key in plan.summary}
+    return pose(plan.depots, plan.demand, **settings)

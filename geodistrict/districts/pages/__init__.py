@@ -1,0 +1,1 @@
+"""A plan's map, report and words."""

@@ -1,0 +1,129 @@
+"""A finished plan: its figures, its map and its folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from geodistrict.districts.folder import read_plan, refuse_plan_file, write_plan
+from geodistrict.districts.lines.posing import problem_of
+from geodistrict.errors import InputError
+from geodistrict.io.notes import listing
+from geodistrict.io.outputs.exports import SUFFIXES, export_districts
+from geodistrict.io.outputs.saving import StrPath
+from geodistrict.records import PlanRecord
+from geodistrict.workload.cases import WorstCase
+
+if TYPE_CHECKING:
+    import folium
+    from matplotlib.axes import Axes
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(PlanRecord):
+    """Districts for some depots, with their workloads and what is proved about them.
+
+    Attributes:
+        districts: A GeoDataFrame with a row for each depot, in the depots' order.
+        depots: The depots, in the same CRS.
+        nearest: The nearest-depot plan, with the columns of `districts`.
+        demand: The demand that the plan was made for.
+        summary: The figures of plan.json.
+        worst_cases: Where demand lies in each district's worst case, or None.
+        units: For a plan of whole units, each unit's identifier and `district`; or None.
+    """
+
+    @property
+    def workload_km(self) -> float:
+        """The proved upper value of the busiest depot's workload."""
+        return float(self.summary["workload_km"])
+
+    @property
+    def lower_bound_km(self) -> float | None:
+        """No allowed power diagram does better, though whole units may. None if only scored."""
+        return self.summary.get("lower_bound_km")
+
+    @property
+    def gap(self) -> float | None:
+        """The share of `workload_km` that lies above `lower_bound_km`."""
+        return self.summary.get("gap")
+
+    @property
+    def status(self) -> str:
+        """One of `optimal`, `time_limit`, `interrupted` and `evaluated`."""
+        return str(self.summary["status"])
+
+    def worst_case(self, name: str, *, tolerance: float = 1e-3) -> WorstCase:
+        """The demand that is hardest for the named depot, under the plan's model. In metres."""
+        names = list(self.districts["name"])
+        if name not in names:
+            raise InputError(f"The plan has no depot named {name!r}. It has {listing(names)}.")
+        row = np.array([names.index(name)])
+        district = self.districts.geometry.to_numpy()[row]
+        return problem_of(self).model().worst_cases(district, tolerance, row)[0]
+
+    def explore(self, *, basemap: bool = False) -> "folium.Map":
+        """The interactive map. Only `basemap`, which adds street tiles, needs a network."""
+        from geodistrict.districts.pages.map import plan_map
+
+        return plan_map(self, basemap=basemap)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the districts on `ax`, or else on a new pyplot figure."""
+        from geodistrict.report.maps.plot import plot_plan
+
+        return plot_plan(self, ax=ax, pyplot=True)
+
+    def export(self, path: StrPath) -> None:
+        """Write the districts or their map, whole or not at all, in place of any earlier file.
+
+        Args:
+            path: Its suffix names the format: .shp, .zip (a zipped shapefile), .kml, .gpkg,
+                .geojson or .csv for the districts; .png, .svg or .pdf for the map.
+        """
+        refuse_plan_file(path)
+        suffix = Path(path).suffix.lower()
+        if suffix in SUFFIXES:
+            from geodistrict.report.colours import district_colours
+
+            colours = district_colours(self.districts.geometry.to_numpy())
+            export_districts(self, path, colours=colours)
+        elif suffix in _PICTURES:
+            from geodistrict.report.maps.plot import plot_plan, save_figure
+
+            save_figure(plot_plan(self), path)
+        else:
+            known = ", ".join(SUFFIXES + _PICTURES)
+            raise InputError(f"Cannot export to {path}. End the name in one of {known}.")
+
+    def save(self, folder: StrPath, *, basemap: bool = False) -> None:
+        """Write the plan folder, whole or not at all, in place of any earlier plan."""
+        from geodistrict.districts.pages.report import plan_report
+        from geodistrict.report.page import to_html
+
+        pages = {
+            "map.html": to_html(self.explore(basemap=basemap)),
+            "report.html": plan_report(self),
+        }
+        write_plan(self, folder, pages=pages)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.districts)} districts, {self.workload_km:.4g} km, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        from geodistrict.districts.pages.report import plan_card
+
+        return plan_card(self)
+
+
+def load_plan(folder: StrPath) -> Plan:
+    """Read back a folder that `plan`, `evaluate` or `Plan.save` wrote."""
+    return Plan(**vars(read_plan(folder)))
+
+
+def as_plan(plan: Plan | StrPath) -> Plan:
+    """The plan itself, or the one in a folder."""
+    return plan if isinstance(plan, Plan) else load_plan(plan)

@@ -1,0 +1,1 @@
+"""Proved plans over a range of t, with their chart and page."""

@@ -1,0 +1,251 @@
+"""Read demand: polygons, a raster or points all become one density in one region."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from geodistrict.arrays import Floats
+from geodistrict.errors import InputError
+from geodistrict.geometry.density import Density
+from geodistrict.io.crs import LONLAT, crs_name, jacobian, move
+from geodistrict.io.formats import files
+from geodistrict.io.formats.layers import Layer, Source, read_layer
+from geodistrict.io.inputs.census import point_density, polygon_density
+from geodistrict.io.inputs.join import match_rows, read_values_table
+from geodistrict.io.inputs.polygons import read_region
+from geodistrict.io.notes import Notes
+from geodistrict.io.parsing.values import read_values, says_density, value_column
+from geodistrict.io.regions import Region
+from geodistrict.records import Demand
+
+_NOTABLE_LOSS = 0.001
+_WELL_COVERED = 0.98
+_MANY_PIECES = 50
+
+
+def read_demand(
+    source: Source | None = None,
+    *,
+    value: str | None = None,
+    density: bool = False,
+    region: Source | None = None,
+    where: str | None = None,
+    join: files.FilePath | pd.DataFrame | None = None,
+    crs: Any = None,
+    convex_hull: bool = False,
+    layer: str | None = None,
+    band: int | None = None,
+    mean: Sequence[float] | None = None,
+    covariance: Sequence[float] | None = None,
+    join_key: str | None = None,
+    region_layer: str | None = None,
+    region_where: str | None = None,
+    coast: bool = False,
+) -> Demand:
+    """Read where the customers are, and the region to divide.
+
+    Args:
+        source: Polygons, a raster or points: a path or a GeoDataFrame.
+        value: The column that holds demand, if it is not obvious. "1" counts each row once.
+        density: The values are per km², and not counts.
+        region: The polygons to divide. By default, the footprint of the demand.
+        where: An SQL condition on the rows of `source`. With a raster or no source, it is on
+            those of `region`.
+        join: A table that holds the values of the shapes in `source`.
+        crs: The CRS of any file that names none.
+        convex_hull: Divide the region's convex hull.
+        layer: The layer or sheet of `source`, if it has several.
+        band: The band of a raster that has several, counted from 1.
+        mean: In place of `source`, the mean of demand as longitude and latitude.
+        covariance: With `mean`: xx, xy and yy in km², towards true east and north.
+        join_key: The column to join on, or "SHAPES=TABLE" if the two names differ.
+        region_layer: The layer of `region`, if it has several.
+        region_where: An SQL condition on the rows of `region`.
+        coast: Nobody lives beyond the region's edge, so a unit or cell that it cuts keeps its
+            whole count, and not only its share by area.
+
+    Returns:
+        The demand in a working CRS in metres. Its `source` says what was read, and its
+        `warnings` what was repaired, dropped or assumed.
+
+    Raises:
+        InputError: If a file is unreadable or ambiguous. The message names the remedy.
+    """
+    if not isinstance(value, str | None):
+        raise InputError(f"`value` is the title of a column, not a {type(value).__name__}.")
+    if source is not None and not isinstance(source, pd.DataFrame | gpd.GeoSeries | files.File):
+        source = files.locate(source, layer=layer)
+    raster = source if isinstance(source, files.File) and source.format.kind == "raster" else None
+    has_rows = source is not None and raster is None
+    if not has_rows and region_where is None and region is not None:
+        where, region_where = None, where
+    if not has_rows:
+        _only("polygons or points as --demand", value=value, join=join, where=where)
+    if source is None:
+        _only("--demand", density=density, layer=layer)
+    else:
+        _only("a region without --demand", mean=mean, covariance=covariance)
+    if raster is None:
+        _only("a raster as --demand", band=band)
+    if region is None:
+        _only("--region", region_layer=region_layer, region_where=region_where, coast=coast)
+    if join is None:
+        _only("--join", join_key=join_key)
+
+    notes = Notes()
+    land = None
+    if region is not None:
+        land = read_region(region, crs=crs, layer=region_layer, where=region_where, notes=notes)
+    if source is None:
+        return _from_moments(land, mean, covariance, convex_hull, notes)
+    if raster is not None:
+        from geodistrict.io.formats.rasters import open_raster
+        from geodistrict.io.inputs.cells import raster_density
+
+        with open_raster(raster, band=band, crs=crs, density=density, notes=notes) as grid:
+            _describe(notes, grid.name, "raster", grid.crs, density)
+            census, land = raster_density(grid, land, coast=coast and not density, notes=notes)
+    else:
+        rows = read_layer(source, crs=crs, layer=layer, where=where, near=land, notes=notes)
+        _describe(
+            notes, rows.name, "points" if rows.holds_points else "polygons", rows.crs, density
+        )
+        notes.facts |= {"where": where, "rows": len(rows.table)}
+        values = _values(rows, value, join, join_key, density, notes)
+        if rows.holds_points:
+            census, land = point_density(rows, values, land, density=density, notes=notes)
+        else:
+            census, land = polygon_density(
+                rows, values, land, density=density, coast=coast, notes=notes
+            )
+    _account(census, land, notes)
+    pieces = shapely.get_num_geometries(land.shape)
+    if raster and region is None and not convex_hull and pieces > _MANY_PIECES:
+        notes.warn(
+            f"{raster.name}: the cells with data form {pieces:,} separate pieces, and the land "
+            "between them gets no district. To divide it too, give --region or --convex-hull."
+        )
+    return _demand(land, census.mean, census.covariance, census, convex_hull, notes)
+
+
+def _only(needed: str, **options: object) -> None:
+    """Refuse any of the options that was given, since it would be ignored."""
+    for option, given in options.items():
+        if given is not None and given is not False:
+            flag = "--" + option.replace("_", "-")
+            raise InputError(f"{flag} applies only with {needed}. Leave it out.")
+
+
+def _describe(notes: Notes, name: str, kind: str, crs: pyproj.CRS, density: bool) -> None:
+    notes.facts |= {
+        "file": name,
+        "kind": kind,
+        "crs": crs_name(crs),
+        "crs_name": crs.name,
+        "crs_unit": crs.axis_info[0].unit_name,
+        "values": "per km2" if density else "counts",
+    }
+
+
+def _values(
+    rows: Layer,
+    value: str | None,
+    join: files.FilePath | pd.DataFrame | None,
+    key: str | None,
+    density: bool,
+    notes: Notes,
+) -> Floats:
+    table, name = rows.table, rows.name
+    matched = np.ones(len(table), dtype=bool)
+    if join is not None:
+        table, name = read_values_table(join, notes)
+        partial = bool(notes.facts["where"]) or not notes.facts.get("read_whole", True)
+        found = match_rows(rows, table, name=name, key=key, partial=partial, notes=notes)
+        matched = found >= 0
+        table = table.iloc[found[matched]].drop(columns=notes.facts["join"]["key"].split("=")[-1])
+    points = rows.holds_points and join is None
+    column = value_column(table, value, name=name, points=points, density=density, notes=notes)
+    if column and not density and says_density(column):
+        notes.warn(f"{name}: {column} was read as counts. If it is demand per km², add --density.")
+    values = np.zeros(len(matched))
+    values[matched] = read_values(table, column, name=name, notes=notes)
+    return values
+
+
+def _account(census: Density, land: Region, notes: Notes) -> None:
+    """Say what became of the demand that is not in the region."""
+    facts, name = notes.facts, notes.facts["file"]
+    if census.total <= 0:
+        raise InputError(
+            f"{name} has no demand in the region: every value there is zero or missing. "
+            "Check --value or --band, and the region."
+        )
+    facts["units"] = len(census.units)
+    outside, cut_off = facts.setdefault("outside", 0.0) or 0.0, facts.get("cut_off", 0.0)
+    if outside > _NOTABLE_LOSS * census.total:
+        read = "in the file" if facts.get("read_whole", True) else "around the region"
+        message = (
+            f"{name}: {outside:,.0f} of the {outside + census.total:,.0f} {read} "
+            f"({outside / (outside + census.total):.1%}) lie outside the region, and are left out."
+        )
+        if cut_off > _NOTABLE_LOSS * census.total and facts["values"] == "counts":
+            parts = "cells" if facts["kind"] == "raster" else "units"
+            message += (
+                f" Of those, {cut_off:,.0f} are in {parts} that its edge cuts. "
+                "If that edge is a shore, --coast keeps them."
+            )
+        notes.warn(message)
+    if facts.get("region_covered", 1) < _WELL_COVERED:
+        notes.warn(
+            f"{name} covers only {facts['region_covered']:.0%} of the region in {land.name}. "
+            "The rest counts as having no demand."
+        )
+
+
+def _from_moments(
+    land: Region | None,
+    mean: Sequence[float] | None,
+    covariance: Sequence[float] | None,
+    convex_hull: bool,
+    notes: Notes,
+) -> Demand:
+    if land is None or mean is None or covariance is None:
+        raise InputError(
+            "Give --demand FILE, or else --region FILE with --mean LON LAT and "
+            "--covariance XX XY YY."
+        )
+    lonlat, spread = np.array(mean, dtype=float), np.array(covariance, dtype=float)
+    if lonlat.shape != (2,) or spread.shape != (3,):
+        raise InputError("--mean takes LON LAT, and --covariance takes XX XY YY.")
+    matrix = spread[[[0, 1], [1, 2]]] * 1e6
+    if not (np.isfinite(matrix).all() and np.linalg.eigvalsh(matrix)[0] > 0):
+        raise InputError("--covariance XX XY YY needs XX and YY above zero, and XY² below XX·YY.")
+    centre = move(lonlat[None], LONLAT, land.crs)[0]
+    if not shapely.contains_xy(land.shape.convex_hull, *centre):
+        raise InputError(
+            f"--mean {lonlat[0]:g} {lonlat[1]:g} lies outside the region in {land.name}. "
+            "Give the longitude first, and check the region's CRS."
+        )
+    # Grid north is not true north away from a projection's central meridian.
+    turn = jacobian(land.crs, lonlat[None])[0]
+    notes.facts |= {"kind": "moments", "mean": lonlat.tolist(), "covariance_km2": spread.tolist()}
+    return _demand(land, centre, turn @ matrix @ turn.T, None, convex_hull, notes)
+
+
+def _demand(
+    land: Region,
+    mean: Floats,
+    covariance: Floats,
+    census: Density | None,
+    convex_hull: bool,
+    notes: Notes,
+) -> Demand:
+    shape = land.shape.convex_hull if convex_hull else land.shape
+    facts = {key: fact for key, fact in notes.facts.items() if fact is not None}
+    facts["convex_hull"] = convex_hull
+    return Demand(shape, land.crs, mean, covariance, census, facts, tuple(notes.warnings))

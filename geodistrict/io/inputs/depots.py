@@ -1,0 +1,153 @@
+"""Read depots, and check them against the region that they are to serve."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geodistrict.arrays import Floats
+from geodistrict.errors import InputError
+from geodistrict.io import limits
+from geodistrict.io.crs import LONLAT, move
+from geodistrict.io.formats.layers import Source
+from geodistrict.io.inputs.points import Points, read_points
+from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.parsing.columns import as_text, matching, refuse_rows, row_name, to_numbers
+from geodistrict.io.regions import Region
+from geodistrict.records import Demand
+
+_NAME_TITLES = (
+    "name",
+    "(depot|site|store|facility|warehouse|hub)(name)?|label|title",
+    "(depot)?id",
+)
+_VEHICLES = "(no|num|number)?(of)?vehicles|vehiclecount"
+_LIKE_VEHICLES = "(no|num|number)?(of)?(trucks|vans|lorries|drivers)|fleet(size)?"
+_ONE_SPOT_M = 0.01
+# Beyond these distances from the region, a wrong CRS is likelier than a long drive.
+_NEAREST_DEPOT_M, _FARTHEST_DEPOT_M = 300e3, 2000e3
+
+
+def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
+    """Read depots from a table with coordinates (CSV, TSV, xlsx) or from any point layer.
+
+    Args:
+        source: A path, or a data frame.
+        crs: The CRS of a file that names none. Columns called lon and lat need none.
+        layer: The layer or sheet, if the file has several.
+
+    Returns:
+        One row for each depot, in the file's order: a unique `name` as text, the file's other
+        columns, and a point. `vehicles`, if present, holds positive numbers.
+        `attrs["warnings"]` lists what the reader assumed.
+
+    Raises:
+        InputError: For a blank or impossible position, or two depots at one spot.
+    """
+    if isinstance(source, pd.DataFrame) and source.index.name not in (None, *source.columns):
+        source = source.reset_index()  # Frames are often indexed by name.
+    points = read_points(source, crs=crs, layer=layer, flag="--depots-layer")
+    table, name = points.table, points.name
+    limits.require_within(
+        limits.DEPOTS, len(table), "depots", name=name, remedy="Check that it is the depot file."
+    )
+    notes = Notes()
+    notes.keep([*getattr(source, "attrs", {}).get("warnings", []), *points.warnings])
+    frame = points.to_frame()
+    title, names = _names(table, name, notes)
+    _refuse_shared_spots(points, names)
+    if title in matching(table.columns, "name"):
+        frame = frame.drop(columns=title)
+    frame.insert(0, "name", names)
+    for column in (_titled(table, "vehicles") or _titled(table, _VEHICLES))[:1]:
+        vehicles = to_numbers(table, column, name=name)
+        problem = f"{column} must be a positive number. Correct it, or remove the column."
+        refuse_rows(table, ~(vehicles > 0), problem, name=name)
+        frame = frame.rename(columns={column: "vehicles"}).assign(vehicles=vehicles)
+    if "vehicles" not in frame and (unused := matching(table.columns, _LIKE_VEHICLES)):
+        notes.warn(f"{name}: {unused[0]} was not used. To share work by it, call it vehicles.")
+    frame.attrs["warnings"] = notes.warnings
+    return frame
+
+
+def place_depots(depots: gpd.GeoDataFrame, demand: Demand) -> tuple[gpd.GeoDataFrame, list[str]]:
+    """Check depots against a region. Return them in its CRS, with every warning about them."""
+    frame = read_depots(depots)
+    name = frame.attrs["file"]
+    notes = Notes(warnings=frame.attrs["warnings"])
+    xy = shapely.get_coordinates(frame.geometry)
+    _refuse_misplaced(move(xy, frame.crs, LONLAT), list(frame["name"]), demand, name)
+    points = shapely.points(move(xy, frame.crs, demand.crs))
+    away = shapely.distance(points, demand.region)
+    if (outside := away > _ONE_SPOT_M).any():
+        pairs = zip(frame["name"][outside], away[outside], strict=True)
+        which = listing((f"{depot} ({metres / 1000:,.2f} km)" for depot, metres in pairs), 5)
+        doubt = " None is inside, so check the CRS of each input (--crs)." * bool(outside.all())
+        notes.warn(f"{name}: {counted(outside.sum(), 'depot')} outside the region: {which}.{doubt}")
+    placed = gpd.GeoDataFrame(frame.drop(columns="geometry"), geometry=points, crs=demand.crs)
+    placed.attrs = {"file": name, "warnings": notes.warnings}
+    return placed, notes.warnings
+
+
+def _titled(table: pd.DataFrame, pattern: str) -> list[str]:
+    """The columns that fit a pattern, an exact match first."""
+    return sorted(matching(table.columns, pattern), key=lambda title: title != pattern)
+
+
+def _names(table: pd.DataFrame, name: str, notes: Notes) -> tuple[str | None, list[str]]:
+    """The column that names the depots, and a unique name for each."""
+    titles = [title for pattern in _NAME_TITLES for title in _titled(table, pattern)]
+    given = list(as_text(table[titles[0]])) if titles else [""] * len(table)
+    taken, names = set(given), []
+    for number, wanted in enumerate(given, 1):
+        unique = wanted
+        if not wanted or wanted in names:
+            unique = f"{wanted} ({number})" if wanted else f"Depot {number}"
+            while unique in taken:
+                unique += "+"
+        taken.add(unique)
+        names.append(unique)
+    renamed = [new for old, new in zip(given, names, strict=True) if old != new]
+    if titles and renamed:
+        notes.warn(f"{name}: blank or repeated names became {listing(renamed, 5)}.")
+    return (titles[0] if titles else None), names
+
+
+def _refuse_shared_spots(points: Points, names: list[str]) -> None:
+    lonlat = points.xy_in(LONLAT)
+    problem = f"the position is off the Earth in {points.crs.name}. Check the CRS."
+    refuse_rows(points.table, ~np.isfinite(lonlat.sum(axis=1)), problem, name=points.name)
+    spots = shapely.points(lonlat)
+    near = shapely.STRtree(spots).query(spots, predicate="dwithin", distance=_ONE_SPOT_M / 111e3)
+    for pair in near.T[near[0] < near[1]][:1]:
+        first, second = (f"{row_name(points.table, at)} ({names[at]})" for at in pair)
+        raise InputError(
+            f"{points.name}: {first} and {second} are at one spot. Remove one, or move it."
+        )
+
+
+def _refuse_misplaced(lonlat: Floats, names: list[str], demand: Demand, name: str) -> None:
+    beyond = Region(demand.region, demand.crs, "the region").metres_beyond
+    away = beyond(lonlat)
+    slips = {
+        "Its latitude and longitude look swapped. Swap them.": lonlat[:, ::-1],
+        "Its longitude seems to have the wrong sign. West is negative.": lonlat * [-1, 1],
+        "Its latitude seems to have the wrong sign. South is negative.": lonlat * [1, -1],
+    }
+    # A mirror image near Greenwich or the equator may be chance, so signs need a longer way.
+    least = [150e3, _NEAREST_DEPOT_M, _NEAREST_DEPOT_M]
+    faults = {
+        remedy: (away > limit) & (beyond(mended) < away / 10)
+        for (remedy, mended), limit in zip(slips.items(), least, strict=True)
+    }
+    far = (away > _FARTHEST_DEPOT_M) | (away.min() > _NEAREST_DEPOT_M)
+    faults["Check its coordinates and the CRS of each input (--crs)."] = far
+    for remedy, bad in faults.items():
+        if bad.any():
+            at = int(bad.argmax())
+            raise InputError(
+                f"{name}: depot {at + 1} ({names[at]}) lies {away[at] / 1000:,.0f} km from the "
+                f"region. {remedy}"
+            )

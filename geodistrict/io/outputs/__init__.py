@@ -1,0 +1,1 @@
+"""Whole-or-nothing saves, and exports."""

@@ -1,0 +1,1 @@
+"""Response times for on-demand work."""

@@ -1,0 +1,1 @@
+"""Fleet sizes for uncertain loads."""

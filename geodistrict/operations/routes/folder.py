@@ -1,0 +1,201 @@
+"""A day's routes as tables, and the folders of routes and of simulations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geodistrict.arrays import Floats
+from geodistrict.errors import OutputError
+from geodistrict.io.crs import LONLAT, move
+from geodistrict.io.outputs.exports import attributes, write_geopackage
+from geodistrict.io.outputs.saving import (
+    StrPath,
+    check_writable,
+    staged_folder,
+    write_csv,
+    write_json,
+)
+from geodistrict.operations.routes.days import Day
+from geodistrict.vehicles.routes.check import Drive, drive_without_idling
+from geodistrict.vehicles.routes.problem import Route, Solution
+
+FORMAT_VERSION = 1
+
+_FILES = ("stop_list.csv", "stop_list.html", "map.html", "routes.gpkg", "comparison.csv")
+_SQLITE_LEFTOVERS = tuple(f"routes.gpkg-{kind}" for kind in ("wal", "shm", "journal"))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RoutedDay:
+    """A day with a solution for each depot. Lengths come out in km, or in a benchmark's unit."""
+
+    day: Day
+    solutions: Sequence[Solution]
+
+    @cached_property
+    def total(self) -> Solution:
+        """All depots' routes as one solution, with stops numbered as in the source."""
+        day, bounds = self.day, [solution.lower_bound for solution in self.solutions]
+        known = [bound for bound in bounds if bound is not None]
+        return Solution(
+            tuple(
+                tuple((day.members[depot][np.array(route) - 1] + 1).tolist())
+                for depot, route, _ in self._drives
+            ),
+            sum(solution.cost for solution in self.solutions) / day.unit,
+            sum(known) / day.unit if len(known) == len(bounds) else None,
+        )
+
+    @cached_property
+    def trips(self) -> gpd.GeoDataFrame:
+        """A row for each route: its depot, stops, fullest load, length, times and line."""
+        day, rows, lines = self.day, [], []
+        for number, (depot, route, driven) in enumerate(self._drives, 1):
+            problem = day.problems[depot]
+            row = {"route": number, "depot": day.depots[depot], "stops": len(route)}
+            row["load"] = _tidy(driven.aboard[0].max())
+            row[self.length_title] = _tidy(driven.leg.sum() / day.unit, 3)
+            if problem.windows is not None:
+                row |= {"leaves": day.time(driven.start[0]), "returns": day.time(driven.start[-1])}
+            rows.append(row)
+            lines.append(shapely.LineString(problem.points[[0, *route, 0]]))
+        return gpd.GeoDataFrame(rows, geometry=lines, crs=day.crs)
+
+    @cached_property
+    def visits(self) -> gpd.GeoDataFrame:
+        """The drivers' list: a row for each stop in driving order, with the source's columns."""
+        day, first = self.day, self.day.problems[0]
+        stop = np.concatenate(self.total.routes)
+        route = np.repeat(np.arange(len(self.trips)), self.trips["stops"])
+
+        def given(field: str) -> Floats:
+            return np.concatenate(
+                [getattr(day.problems[depot], field)[list(r)] for depot, r, _ in self._drives]
+            )
+
+        def driven(field: str) -> Floats:
+            return np.hstack([getattr(d, field)[..., 1:-1] for *_, d in self._drives])
+
+        xy = given("points")
+        columns: dict[str, Any] = {
+            "route": route + 1,
+            "depot": self.trips["depot"].to_numpy()[route],
+            "order": np.arange(len(route)) - np.searchsorted(route, route) + 1,
+            "stop": stop,
+            "name": np.array(day.names, dtype=object)[stop - 1],
+        }
+        if day.crs is None:
+            columns |= {"x": xy[:, 0], "y": xy[:, 1]}
+        else:
+            columns |= zip(("lon", "lat"), move(xy, day.crs, LONLAT).round(7).T, strict=True)
+        columns["load"] = given("loads")
+        if first.pickups is not None:
+            columns["pickup"] = given("pickups")
+        columns["aboard"] = _tidy(driven("aboard")[0])
+        columns[f"leg_{self.length_title}"] = _tidy(driven("leg") / day.unit, 3)
+        if first.windows is not None:
+            opens, closes = given("windows").T
+            columns["time"] = [day.time(value) for value in driven("start")]
+            columns["opens"] = [day.time(value) if value or not day.crs else "" for value in opens]
+            columns["closes"] = [day.time(value) for value in closes]
+        for title, values in day.stops.others.items() if day.stops else ():
+            taken = title in columns or title == "geometry"
+            columns[f"{title} (given)" if taken else str(title)] = values.to_numpy()[stop - 1]
+        return gpd.GeoDataFrame(columns, geometry=shapely.points(xy), crs=day.crs)
+
+    @property
+    def length_title(self) -> str:
+        return "length" if self.day.crs is None else "km"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of routes.json."""
+        day, first = self.day, self.day.problems[0]
+        timed = day.crs is not None and first.windows is not None
+        return {
+            "cost": self.total.cost,
+            "status": self.total.status,
+            "lower_bound": self.total.lower_bound,
+            "unit": None if day.crs is None else "km",
+            "capacity": first.capacity,
+            "vehicles": first.vehicles,
+            "speed_kmh": round(first.speed * 60 / 1000, 9) if timed else None,
+            "input": {"file": day.name, "columns": day.stops.columns if day.stops else None},
+            "warnings": day.notes.warnings,
+            "routes": self.total.routes,
+            "trips": attributes(self.trips).to_dict("records"),
+        }
+
+    @cached_property
+    def _drives(self) -> list[tuple[int, Route, Drive]]:
+        return [
+            (depot, route, drive_without_idling(self.day.problems[depot], route))
+            for depot, solution in enumerate(self.solutions)
+            for route in solution.routes
+        ]
+
+
+def check_folder(folder: StrPath, *, own: str) -> None:
+    """Refuse a folder that cannot be written, or whose map goes with another kind of result."""
+    check_writable(folder)
+    for other in {"plan.json", "routes.json", "simulation.json"} - {own}:
+        if Path(folder, other).exists():
+            raise OutputError(
+                f"{folder} holds {other}, whose map would be replaced. Choose another folder."
+            )
+
+
+def write_routes(
+    summary: Mapping[str, Any],
+    folder: StrPath,
+    *,
+    routed: RoutedDay | None,
+    pages: Mapping[str, str],
+    comparison: pd.DataFrame | None = None,
+) -> None:
+    """Save routes whole or not at all, in place of any earlier ones."""
+    check_folder(folder, own="routes.json")
+    with staged_folder(folder, stale=[*_FILES, *_SQLITE_LEFTOVERS]) as scratch:
+        write_json({"format_version": FORMAT_VERSION, **summary}, scratch / "routes.json")
+        if routed is not None:
+            write_csv(attributes(routed.visits), scratch / "stop_list.csv")
+            if routed.day.crs is not None:
+                layers = {"routes": routed.trips, "stops": routed.visits}
+                write_geopackage(layers, scratch / "routes.gpkg")
+        if comparison is not None:
+            write_csv(comparison, scratch / "comparison.csv")
+        for name, html in pages.items():
+            (scratch / name).write_text(html, encoding="utf-8")
+
+
+def write_simulation(
+    summary: Mapping[str, Any],
+    districts: pd.DataFrame,
+    days: pd.DataFrame,
+    folder: StrPath,
+    *,
+    pages: Mapping[str, str],
+) -> None:
+    """Save a simulation whole or not at all, in place of any earlier one."""
+    check_folder(folder, own="simulation.json")
+    content = {
+        "format_version": FORMAT_VERSION,
+        **summary,
+        "districts": districts.to_dict("records"),
+    }
+    with staged_folder(folder) as scratch:
+        write_json(content, scratch / "simulation.json")
+        write_csv(days, scratch / "days.csv")
+        for name, html in pages.items():
+            (scratch / name).write_text(html, encoding="utf-8")
+
+
+def _tidy(values: Any, decimals: int = 9) -> Any:
+    return np.round(values, decimals) + 0.0  # Adding zero turns -0 into 0.

@@ -1,0 +1,1 @@
+"""What `dispatch` and `fleet_size` share."""

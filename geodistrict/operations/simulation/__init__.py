@@ -1,0 +1,1 @@
+"""Sampled days, routed in each district."""

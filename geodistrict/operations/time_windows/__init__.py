@@ -1,0 +1,1 @@
+"""The worst spread of a day's customers over its time windows."""

@@ -1,0 +1,1 @@
+"""Districts made of small parts: their table, local moves and bounds."""

@@ -1,0 +1,115 @@
+"""The best partition of any shape under a known density, for either side of (4).
+
+Splitting small pieces among the depots is a linear program. Its dual has one multiplier for each
+depot and term, y >= 0 with sum 1, and gives every piece to the depot for which y . cost is least.
+Newton's method solves a smoothed dual, whose soft assignment is a partition at every step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from geodistrict.arrays import Floats, sum_by
+from geodistrict.geometry.density import Density
+from geodistrict.geometry.polygons import edges
+from geodistrict.geometry.wedges import Wedges
+from geodistrict.workload.model import Rates
+
+_GRID_CELLS = 5000
+_ACCURACY = 1e-4
+
+
+class Pieces(NamedTuple):
+    """A density in small pieces: the integrals of |x - p| f for each depot, and of sqrt(f)."""
+
+    distance: Floats
+    root: Floats
+
+    @classmethod
+    def of(cls, density: Density, depots: Floats) -> "Pieces":
+        """Cut the large units along a grid, and gather the small ones by its cells."""
+        bounds = shapely.bounds(density.units)
+        low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+        side = np.sqrt(density.spread.area.sum() / max(_GRID_CELLS, 100 * len(depots)))
+        side = max(side, (high - low).max() / 400)
+        large = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > 2 * side
+        x, y = np.mgrid[low[0] : high[0] : side, low[1] : high[1] : side].reshape(2, -1)
+        boxes = shapely.box(x, y, x + side, y + side)
+        big = np.flatnonzero(large)
+        cell, unit = shapely.STRtree(density.units[big]).query(boxes, predicate="intersects")
+        unit, cut = big[unit], boxes[cell]
+        shapely.prepare(density.units[big])
+        edge = ~shapely.contains(density.units[unit], cut)
+        cut[edge] = shapely.intersection(density.units[unit[edge]], cut[edge])
+
+        # Pieces of a like density stay apart, since the best border follows the density too.
+        spots = np.vstack([np.c_[x, y][cell] + side / 2, density.spread.centroid[~large]])
+        unit = np.append(unit, np.flatnonzero(~large))
+        keys = np.column_stack([(spots - low) // side, np.log2(density.height[unit]) // 1])
+        keys, group = np.unique(keys, axis=0, return_inverse=True)
+        start, end, piece = edges(np.append(cut, density.units[~large]))
+        group, unit = group[piece], unit[piece]
+        distance = np.empty((len(depots), len(keys)))
+        for row, depot in zip(distance, depots, strict=True):
+            wedges = Wedges.of(start - depot, end - depot)
+            row[:] = sum_by(group, wedges.distance() * density.height[unit], len(keys))
+        root = sum_by(group, wedges.area() * density.root_height[unit], len(keys))
+        real = root > 1e-12 * root.sum()
+        return cls(distance[:, real].clip(0), root[real])
+
+
+def best_workloads(pieces: Pieces, rates: Rates, vehicles: Floats) -> tuple[float, float]:
+    """The least lower and upper expression of the busiest depot, over partitions of the pieces.
+
+    A partition attains each value, so cutting the pieces finer could only lower them.
+    """
+    radial = rates.radial * pieces.distance
+    terms = np.array([radial, np.broadcast_to(rates.touring * pieces.root, radial.shape)])
+    terms /= vehicles[:, None]
+    partitions = np.array([_least_maximum(terms), _least_maximum(terms.sum(axis=0)[None])])
+    loads = np.einsum("tik,pik->pti", terms, partitions)
+    return float(loads.max(axis=(1, 2)).min()), float(loads.sum(axis=1).max(axis=1).min())
+
+
+def _least_maximum(costs: Floats) -> Floats:
+    """Each depot's share of each piece, for the least largest sum of `costs[term, depot]`."""
+    terms, count, _ = costs.shape
+    size = costs.max(axis=0).min(axis=0) + 1e-300
+    costs, size = costs / size, size / size.sum()
+    own = np.tile(np.eye(count), (terms, terms))
+    y = np.full((terms, count), 1 / (terms * count))
+
+    def smoothed(y: Floats, heat: float) -> tuple[float, Floats, float]:
+        """The smoothed dual's value, its soft assignment, and the plain dual's value."""
+        prices = (y[..., None] * costs).sum(axis=0)
+        least = prices.min(axis=0)
+        shares = np.exp(np.maximum((least - prices) / heat, -50))
+        total = shares.sum(axis=0)
+        value = size @ (least - heat * np.log(total)) + heat / 100 * np.log(y).mean()
+        return value, shares / total, size @ least
+
+    heat = 0.2 / count
+    for _ in range(300):
+        value, shares, dual = smoothed(y, heat)
+        weighted = (costs * shares).reshape(terms * count, -1)
+        loads = weighted @ size
+        if loads.max() - dual <= _ACCURACY * dual:
+            break
+        barrier = heat / 100 / y.size / y.ravel()
+        flat = costs.reshape(weighted.shape)
+        curvature = (own * ((weighted * size) @ flat.T) - (weighted * size) @ weighted.T) / heat
+        curvature += np.diag(barrier / y.ravel())
+        slope = loads + barrier - y.ravel() @ (loads + barrier)
+        system = np.pad(curvature, (0, 1), constant_values=1)
+        system[-1, -1] = 0
+        step = np.linalg.solve(system, np.append(slope, 0))[:-1]
+        gain, step = step @ slope, step.reshape(y.shape)
+        length = 1 / max(1, (-step / y).max() / 0.9)
+        while length > 1e-6 and smoothed(y + length * step, heat)[0] < value + length * gain / 10:
+            length /= 2
+        y = y + length * step
+        # Cool once the smoothing, and no longer the imbalance, is most of the gap.
+        if np.abs(slope).max() < (loads.max() - dual) / 4:
+            heat /= 3
+    return shares

@@ -1,0 +1,1 @@
+"""Power diagrams: the tree and its balancing."""
