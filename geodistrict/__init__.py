@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from geodistrict.operations.routes.routing import RobustRoutes, Routes, robust_routes, route
     from geodistrict.operations.simulation.simulating import Simulation, simulate
     from geodistrict.operations.time_windows.windows import WorstWindows, worst_windows
-    from geodistrict.records import Demand
+    from geodistrict.records.demand import Demand
     from geodistrict.workload.cases import WorstCase
     from geodistrict.workload.single import worst_case
 
@@ -28,33 +28,23 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `geodistrict --help` imports no GIS library.
 _HOMES = {
-    "Demand": "records",
-    "Dispatch": "operations.dispatch.dispatching",
-    "Fleet": "operations.fleet_size.sizing",
-    "Plan": "districts.plan",
-    "Study": "districts.study.study",
-    "study": "districts.study.study",
-    "Units": "io.inputs.units",
-    "evaluate": "districts.evaluation",
-    "WorstCase": "workload.cases",
-    "demo": "districts.design",
-    "dispatch": "operations.dispatch.dispatching",
-    "size_fleet": "operations.fleet_size.sizing",
-    "plan": "districts.design",
-    "worst_case": "workload.single",
-    "WorstWindows": "operations.time_windows.windows",
-    "worst_windows": "operations.time_windows.windows",
-    "assign": "districts.assignment",
-    "inspect": "districts.inspection",
-    "load_plan": "districts.plan",
-    "read_demand": "io.inputs.demand",
-    "read_depots": "io.inputs.depots",
-    "RobustRoutes": "operations.routes.routing",
-    "Routes": "operations.routes.routing",
-    "Simulation": "operations.simulation.simulating",
-    "robust_routes": "operations.routes.routing",
-    "route": "operations.routes.routing",
-    "simulate": "operations.simulation.simulating",
+    "districts.assignment": ["assign"],
+    "districts.design": ["demo", "plan"],
+    "districts.evaluation": ["evaluate"],
+    "districts.inspection": ["inspect"],
+    "districts.plan": ["Plan", "load_plan"],
+    "districts.study.study": ["Study", "study"],
+    "io.inputs.demand": ["read_demand"],
+    "io.inputs.depots": ["read_depots"],
+    "io.inputs.units": ["Units"],
+    "operations.dispatch.dispatching": ["Dispatch", "dispatch"],
+    "operations.fleet_size.sizing": ["Fleet", "size_fleet"],
+    "operations.routes.routing": ["RobustRoutes", "Routes", "robust_routes", "route"],
+    "operations.simulation.simulating": ["Simulation", "simulate"],
+    "operations.time_windows.windows": ["WorstWindows", "worst_windows"],
+    "records.demand": ["Demand"],
+    "workload.cases": ["WorstCase"],
+    "workload.single": ["worst_case"],
 }
 
 __all__ = [
@@ -93,9 +83,13 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'geodistrict' has no attribute {name!r}")
-    return getattr(import_module(f"geodistrict.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"geodistrict.{home}"), name)
+    # These two were at hand as attributes once their functions had been used.
+    if name in ("dispatching", "sizing"):
+        return import_module(f"geodistrict.{name}")
+    raise AttributeError(f"module 'geodistrict' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -12,7 +12,7 @@ import shapely
 from shapely import affinity
 
 from geodistrict.geometry.density import Density
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.workload.single import worst_case
 from tests.references import power_districts
 
@@ -142,7 +142,7 @@ def instance(number):
 
 def solve(case, **options):
     """The search's solution, with the defaults of `plan`."""
-    problem = Problem(
+    problem = DiagramProblem(
         case.depots, np.ones(len(case.depots)), case.region, case.mean, case.covariance, case.t,
         free_depots=case.free_depots,
     )  # fmt: skip

@@ -10,7 +10,8 @@ import shapely
 
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygonal
-from geodistrict.records import Demand, PlanRecord
+from geodistrict.records.demand import Demand
+from geodistrict.records.plan import PlanRecord
 
 HOSTILE_NAMES = [
     "<b>A</b>",

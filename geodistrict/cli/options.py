@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from geodistrict.errors import InputError
+from geodistrict.workload import MODELS
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
     from geodistrict.io.inputs.units import Units
-    from geodistrict.records import Demand
+    from geodistrict.records.demand import Demand
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -104,9 +105,7 @@ class Depots:
 class Model:
     """What demand may be."""
 
-    model: Annotated[
-        str, Option(metavar="NAME", help="moments, near-census, census or support.")
-    ] = "moments"
+    model: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = "moments"
     radius: Annotated[
         float | None, _option("H", "How far near-census lets demand stray: 0 to 1, by default 0.1.")
     ] = None

@@ -6,7 +6,7 @@ from pathlib import Path
 from geodistrict.cli.terminal import paragraph, print_table
 from geodistrict.districts.pages.outcome import Outcome
 from geodistrict.districts.plan import Plan
-from geodistrict.report.text import number, shorten
+from geodistrict.text import number, shorten
 
 
 def deliver(plan: Plan, folder: Path, *, basemap: bool) -> None:

@@ -114,7 +114,7 @@ def route(
 
 
 def _print_routes(routes: "Routes", lead: str) -> None:
-    from geodistrict.report.text import number, shorten
+    from geodistrict.text import number, shorten
 
     trips = routes.trips
     length = "km" if "km" in trips else "length"
@@ -134,7 +134,7 @@ def _print_routes(routes: "Routes", lead: str) -> None:
 
 
 def _print_comparison(result: "RobustRoutes") -> None:
-    from geodistrict.report.text import UNKNOWN, number
+    from geodistrict.text import UNKNOWN, number
 
     def share(value: float) -> str:
         return f"{100 * value:.2f} %" if math.isfinite(value) else UNKNOWN

@@ -35,7 +35,7 @@ def simulate(
     from geodistrict.operations.routes.folder import check_folder
     from geodistrict.operations.simulation import simulating as simulation
     from geodistrict.operations.simulation.report import district_columns, findings
-    from geodistrict.report.text import shorten
+    from geodistrict.text import shorten
 
     check_folder(output, own="simulation.json")
     with workers.open() as executor, counter("Routing") as progress:

@@ -35,7 +35,7 @@ def study(
 
     from geodistrict.districts.study import study as studies
     from geodistrict.io.outputs.saving import check_writable
-    from geodistrict.report.text import number, percent
+    from geodistrict.text import number, percent
 
     first, last, count = t_range
     if not (0 <= first <= last < np.inf and 1 <= count <= studies.MOST_VALUES):

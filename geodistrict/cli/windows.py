@@ -50,8 +50,7 @@ def windows(
 
 
 def _print_result(worst: "WorstWindows") -> None:
-    from geodistrict.io.notes import counted
-    from geodistrict.report.text import number, round_number
+    from geodistrict.text import counted, number, round_number
 
     window, allocation = worst.window, worst.allocation
     served, profits, m = window.served(allocation), window.profit(allocation), len(allocation)

@@ -14,10 +14,11 @@ from geodistrict.io.crs import LONLAT
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.points import Points, read_points
-from geodistrict.io.notes import Notes, counted
+from geodistrict.io.notes import Notes
 from geodistrict.io.outputs.labelled import check_output, with_labels, write_labelled
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.io.regions import Region
+from geodistrict.text import counted
 
 OUTSIDE, GAP, OVERLAP = "outside the region", "between districts", "in several districts"
 NO_POSITION = "no position"

@@ -14,11 +14,11 @@ from geodistrict.districts.lines.scoring import proof
 from geodistrict.districts.plan import Plan
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.demand import read_demand
-from geodistrict.io.inputs.depots import read_depots
+from geodistrict.io.inputs.depots import as_depots, read_depots
 from geodistrict.io.inputs.units import UnitMap, Units
-from geodistrict.records import Demand
+from geodistrict.records.demand import Demand
 from geodistrict.search.diagrams.ledger import Progress
-from geodistrict.search.diagrams.problem import Solution
+from geodistrict.search.diagrams.problem import BestDiagram
 
 
 def plan(
@@ -64,7 +64,7 @@ def plan(
     """
     check_search(gap, time_limit)
     draft = Draft.start(
-        depots, demand, units, t=t, customers=customers, capacity=capacity,
+        as_depots(depots), demand, units, t=t, customers=customers, capacity=capacity,
         model=model, radius=radius, free_depots=free_depots,
     )  # fmt: skip
     in_force = None if against is None else draft.read(against, crs=crs)
@@ -85,7 +85,11 @@ def demo(*, progress: Callable[[Progress], None] | None = None) -> Plan:
 
 
 def _rounded(
-    draft: Draft, units: UnitMap, solution: Solution, against: GivenDistricts | None, seconds: float
+    draft: Draft,
+    units: UnitMap,
+    solution: BestDiagram,
+    against: GivenDistricts | None,
+    seconds: float,
 ) -> Plan:
     straight = draft.problem.districts(solution.weights)
     if solution.status == "interrupted":

@@ -12,9 +12,10 @@ from geodistrict.errors import InputError
 from geodistrict.geometry.polygons import dissolve
 from geodistrict.geometry.tiling import covering, filled
 from geodistrict.io.formats.layers import Source
+from geodistrict.io.inputs.depots import as_depots
 from geodistrict.io.inputs.units import UnitMap, Units
-from geodistrict.io.notes import counted
-from geodistrict.records import Demand
+from geodistrict.records.demand import Demand
+from geodistrict.text import counted
 
 
 def evaluate(
@@ -53,7 +54,7 @@ def evaluate(
     if max_move is not None and not 0 <= max_move <= 1:
         raise InputError(f"--max-move is a share from 0 to 1, not {max_move:g}. 0.05 means 5 %.")
     draft = Draft.start(
-        depots, demand, units, t=t, customers=customers, capacity=capacity,
+        as_depots(depots), demand, units, t=t, customers=customers, capacity=capacity,
         model=model, radius=radius,
     )  # fmt: skip
     given = draft.read(districts, crs=crs, layer=layer, flag="--districts-layer")

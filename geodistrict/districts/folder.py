@@ -21,7 +21,8 @@ from geodistrict.errors import InputError, OutputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.outputs.exports import attributes, write_geojson, write_geopackage
 from geodistrict.io.outputs.saving import StrPath, saved_file, staged_folder, write_csv, write_json
-from geodistrict.records import Demand, PlanRecord
+from geodistrict.records.demand import Demand
+from geodistrict.records.plan import PlanRecord
 
 FORMAT_VERSION = 1
 

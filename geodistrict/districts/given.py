@@ -21,9 +21,10 @@ from geodistrict.io.formats.tables import read_table
 from geodistrict.io.inputs.join import GEOID
 from geodistrict.io.inputs.polygons import read_polygons
 from geodistrict.io.inputs.units import UnitMap, depot_numbers, find_names
-from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, matching, refuse_rows
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
+from geodistrict.text import counted, listing
 
 # The likeliest first.
 _TITLES = "district", r"(depot|district|territory|zone|site|store|route)(name|id|code|no)?", "name"

@@ -8,9 +8,9 @@ import shapely
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.crs import LONLAT, crs_name, move, project
-from geodistrict.io.inputs.depots import place_depots
+from geodistrict.io.inputs.depots import as_depots, place_depots
 from geodistrict.io.regions import repair
-from geodistrict.records import Demand, require_demand
+from geodistrict.records.demand import Demand, require_demand
 
 
 def inspect(
@@ -36,7 +36,7 @@ def inspect(
         "warnings": list(demand.warnings),
     }
     if depots is not None:
-        placed, warnings = place_depots(depots, demand)
+        placed, warnings = place_depots(as_depots(depots), demand)
         lonlat = move(shapely.get_coordinates(placed.geometry), demand.crs, LONLAT).round(7)
         inside = placed.intersects(demand.region)
         summary["warnings"] += warnings

@@ -9,10 +9,10 @@ import numpy as np
 from geodistrict.districts.folder import read_plan, refuse_plan_file, write_plan
 from geodistrict.districts.lines.posing import problem_of
 from geodistrict.errors import InputError
-from geodistrict.io.notes import listing
 from geodistrict.io.outputs.exports import SUFFIXES, export_districts
 from geodistrict.io.outputs.saving import StrPath
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
+from geodistrict.text import listing
 from geodistrict.workload.cases import WorstCase
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Plan(PlanRecord):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the districts on `ax`, or else on a new pyplot figure."""
-        from geodistrict.report.maps.plot import plot_plan
+        from geodistrict.districts.pages.plot import plot_plan
 
         return plot_plan(self, ax=ax, pyplot=True)
 
@@ -92,7 +92,8 @@ class Plan(PlanRecord):
             colours = district_colours(self.districts.geometry.to_numpy())
             export_districts(self, path, colours=colours)
         elif suffix in _PICTURES:
-            from geodistrict.report.maps.plot import plot_plan, save_figure
+            from geodistrict.districts.pages.plot import plot_plan
+            from geodistrict.report.maps.plot import save_figure
 
             save_figure(plot_plan(self), path)
         else:

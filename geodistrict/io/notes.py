@@ -28,23 +28,3 @@ class Notes:
     def aside(self) -> "Notes":
         """Notes on another file: the same warnings, and facts of its own."""
         return Notes(warnings=self.warnings)
-
-
-def listing(names: Iterable[object], most: int = 12) -> str:
-    """Names for a message.
-
-    >>> listing("abcd", most=2)
-    'a, b and 2 more'
-    """
-    words = [str(name) for name in names]
-    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return (", ".join(words[:most]) or "none") + rest
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "row"), counted(1200, "row")
-    ('1 row', '1,200 rows')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

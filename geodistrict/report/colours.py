@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geodistrict.arrays import Floats, Ints, Shapes
-from geodistrict.report.text import round_number
+from geodistrict.text import round_number
 
 INK = "#1c2430"
 RULE = "#c5cad1"

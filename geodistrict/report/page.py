@@ -9,8 +9,8 @@ import folium
 import jinja2
 from markupsafe import Markup, escape
 
-from geodistrict.io.notes import counted
-from geodistrict.report import text
+from geodistrict import text
+from geodistrict.text import counted
 
 
 def to_html(chart: folium.Map) -> str:

@@ -81,7 +81,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Day:
+class WindowedDay:
     """Problem (3): spread customers over m equal windows so that they earn the least.
 
     The profit is convex up to the capacity and concave beyond it. So at most one window is over

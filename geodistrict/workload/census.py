@@ -10,7 +10,7 @@ from geodistrict.geometry.polygons import Edges, edges
 from geodistrict.geometry.power import Cells
 from geodistrict.geometry.wedges import Wedges
 from geodistrict.workload.cases import WorstCase
-from geodistrict.workload.model import Brackets, Precision, Rates
+from geodistrict.workload.model import Brackets, ModelKind, Precision, Rates
 
 ROUNDING = 1e-9
 """Brackets of closed forms are this much wider on each side, for floating-point error."""
@@ -77,7 +77,7 @@ class CensusModel:
         self._depots, self._rates, self._density = depots, rates, density
 
     def measure(self, cells: Cells, precision: Precision) -> tuple[Brackets, Floats]:
-        """See `WorkloadModel`."""
+        """See `CellGauge`."""
         density, rates, depots = self._density, self._rates, self._depots[cells.depot]
         outlines = Outlines.of(density, cells.polygons())
         edge, side, swept = outlines.along(cells)
@@ -92,7 +92,7 @@ class CensusModel:
         return self._brackets(_terms(density, outlines, depots)), slopes
 
     def worst_cases(self, districts: Shapes, tolerance: float, depot: Ints) -> list[WorstCase]:
-        """See `WorkloadModel`. The only case is the census."""
+        """See `ShapeScorer`. The only case is the census."""
         census = self._density
         shares = Density(census.units, census.counts / census.total, census.evenness)
         lower, upper = self._brackets(census_terms(census, districts, self._depots[depot]))
@@ -104,3 +104,14 @@ class CensusModel:
     def _brackets(self, terms: Terms) -> Brackets:
         workload = terms.workload(self._rates)
         return Brackets(workload * (1 - ROUNDING), workload * (1 + ROUNDING))
+
+
+KIND = ModelKind(
+    build=lambda given, rates: CensusModel(given.depots, rates, density=given.census),
+    assumption=lambda _: (
+        "Customers are spread exactly as in the census, and evenly within each of its units. "
+        "Nothing is held in reserve for demand that moves."
+    ),
+    needs_census=True,
+    cautious=False,
+)

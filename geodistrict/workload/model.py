@@ -1,4 +1,4 @@
-"""What the search needs from a workload model.
+"""What the searches need from a workload model.
 
 N customers a day follow a density f, and a vehicle serves c of them a trip. With t = c / sqrt(N),
 the district D of a depot at p drives at most about sqrt(N) * W a day, where
@@ -9,12 +9,17 @@ A model says what f may be, and its *workload* is the largest W that this allows
 relies on one fact alone: a workload never falls when the district grows.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import shapely
 
 from geodistrict.arrays import Floats, Ints, Shapes
+from geodistrict.geometry.density import Density
 from geodistrict.geometry.power import Cells
+from geodistrict.workload import model_kind
 from geodistrict.workload.cases import WorstCase
 
 BETA = 0.7124
@@ -61,8 +66,15 @@ class Precision(NamedTuple):
         return np.maximum(self.tolerance * workloads, rough)
 
 
-class WorkloadModel(Protocol):
-    """Workloads of a fixed list of depots."""
+class ShapeScorer(Protocol):
+    """Scores districts of any shape, for a fixed list of depots."""
+
+    def worst_cases(self, districts: Shapes, tolerance: float, depot: Ints) -> list[WorstCase]:
+        """The worst case of each district, served by its given depot."""
+
+
+class CellGauge(Protocol):
+    """Measures power cells, for the search among diagrams."""
 
     def measure(self, cells: Cells, precision: Precision) -> tuple[Brackets, Floats]:
         """Bracket the workload of the region's part in each cell.
@@ -71,5 +83,59 @@ class WorkloadModel(Protocol):
         only steer the search; no bound depends on them.
         """
 
-    def worst_cases(self, districts: Shapes, tolerance: float, depot: Ints) -> list[WorstCase]:
-        """The worst cases of districts of any shape, each served by its given depot."""
+
+class WorkloadModel(ShapeScorer, CellGauge, Protocol):
+    """Both."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelKind:
+    """All that other code knows of a model.
+
+    Attributes:
+        build: The model in some setting.
+        assumption: What it takes for granted, in a planner's words, given its radius.
+        needs_census: Whether it reads the density, and not just the region or the moments.
+        cautious: Whether its workloads are worst cases.
+        radius: How far it lets demand stray by default, or None if it has no such setting.
+    """
+
+    build: Callable[["Setting", Rates], WorkloadModel]
+    assumption: Callable[[float], str]
+    needs_census: bool = False
+    cautious: bool = True
+    radius: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """Depots, what is known of demand, and the model that turns it into workloads."""
+
+    depots: Floats
+    vehicles: Floats
+    region: shapely.Geometry
+    mean: Floats
+    covariance: Floats
+    t: float
+    density: Density | None = None
+    model_name: str = "moments"
+    radius: float | None = None
+
+    @property
+    def kind(self) -> ModelKind:
+        return model_kind(self.model_name)
+
+    @property
+    def census(self) -> Density:
+        """The density, for a model that needs one."""
+        assert self.density is not None
+        return self.density
+
+    def model(self, rates: Rates | None = None) -> WorkloadModel:
+        """A fresh model, by default of the whole workload."""
+        return self.kind.build(self, rates or Rates.at(self.t))
+
+    def workloads(self, districts: Shapes, tolerance: float) -> Floats:
+        """The upper value of each depot's district."""
+        cases = self.model().worst_cases(districts, tolerance, np.arange(len(districts)))
+        return np.array([case.upper for case in cases])

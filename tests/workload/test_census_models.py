@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 import geodistrict as gd
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.workload.model import Precision
 from tests.references import BETA, DEPOTS, NOTCHED, SQUARE, conic_workload, grid
 
@@ -22,7 +22,7 @@ DISTRICT = shapely.box(0, 0, 0.625, 0.75)
 def problem(name, radius=None, t=1.0, region=SQUARE):
     census = CENSUS.within(region)
     moments = census.mean, census.covariance
-    return Problem(DEPOTS, np.ones(4), region, *moments, t, census, name, radius)
+    return DiagramProblem(DEPOTS, np.ones(4), region, *moments, t, census, name, radius)
 
 
 def case_of(name, radius=None, t=1.0, tolerance=1e-4):

@@ -18,9 +18,11 @@ from geodistrict.geometry.tiling import gaps_and_overlaps
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depots import place_depots
 from geodistrict.io.inputs.units import UnitMap, Units, read_units
-from geodistrict.io.notes import Notes, listing
-from geodistrict.records import Demand, PlanRecord, require_demand
-from geodistrict.search.diagrams.problem import Problem, Solution
+from geodistrict.io.notes import Notes
+from geodistrict.records.demand import Demand, require_demand
+from geodistrict.records.plan import PlanRecord
+from geodistrict.search.diagrams.problem import BestDiagram, DiagramProblem
+from geodistrict.text import listing
 from geodistrict.workload.census import census_terms
 from geodistrict.workload.model import Rates
 
@@ -34,7 +36,7 @@ _NOTABLE = 0.01  # of demand
 class Draft:
     """A plan in the making. `facts` go into its summary."""
 
-    problem: Problem
+    problem: DiagramProblem
     depots: gpd.GeoDataFrame
     demand: Demand
     units: UnitMap | None
@@ -84,7 +86,9 @@ class Draft:
         """The search among whole units, which can only serve the demand that they cover."""
         from geodistrict.search.atoms.whole_units import UnitSearch  # It brings in SciPy.
 
-        search = UnitSearch(self.problem, units.land, units.locks)
+        search = UnitSearch(
+            self.problem, units.land, units.locks, free_depots=self.problem.free_depots
+        )
         if search.covered < _NOTABLE:
             raise InputError(f"{units.name} covers next to no demand. Check the file and its CRS.")
         if search.covered < 1 - _NOTABLE:
@@ -141,7 +145,7 @@ class Draft:
         self,
         districts: Shapes,
         *,
-        solution: Solution | None = None,
+        solution: BestDiagram | None = None,
         labels: Ints | None = None,
         against: GivenDistricts | None = None,
     ) -> Plan:

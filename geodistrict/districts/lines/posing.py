@@ -1,16 +1,17 @@
 """Check what a user asks for, and put it as a problem in metres."""
 
-from typing import Any, cast, get_args
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from geodistrict.errors import InputError, require_positive
-from geodistrict.records import Demand, PlanRecord
-from geodistrict.search.diagrams.problem import ModelName, Problem
+from geodistrict.records.demand import Demand
+from geodistrict.records.plan import PlanRecord
+from geodistrict.search.diagrams.problem import DiagramProblem
+from geodistrict.workload import model_kind
 
-DEFAULT_RADIUS = 0.1
 FINEST_GAP = 1e-5
 
 
@@ -42,6 +43,20 @@ def check_search(gap: float, time_limit: float) -> None:
         raise InputError(f"The time limit must be 0 or more seconds, not {time_limit:g}.")
 
 
+def checked_radius(model: str, radius: float | None, demand: Demand) -> float | None:
+    """The model's radius, if it has one. Refuse a model that does not suit the demand."""
+    kind = model_kind(model)
+    if kind.needs_census and demand.density is None:
+        raise InputError(f"The {model} model needs a census. Give one with --demand.")
+    if radius is None:
+        return kind.radius
+    if kind.radius is None:
+        raise InputError(f"The {model} model has no radius. Add --model near-census.")
+    if not 0 <= radius <= 1:
+        raise InputError(f"The radius must lie between 0 and 1, not {radius:g}.")
+    return float(radius)
+
+
 def pose(
     depots: gpd.GeoDataFrame,
     demand: Demand,
@@ -50,27 +65,18 @@ def pose(
     model: str = "moments",
     radius: float | None = None,
     free_depots: bool = False,
-) -> Problem:
+) -> DiagramProblem:
     """The problem of depots that `place_depots` has put in the demand's CRS."""
-    if model not in get_args(ModelName):
-        raise InputError(f"The model must be one of {', '.join(get_args(ModelName))}: {model!r}.")
-    if model.endswith("census") and demand.density is None:
-        raise InputError(f"The {model} model needs a census. Give one with --demand.")
-    if model == "near-census":
-        radius = DEFAULT_RADIUS if radius is None else float(radius)
-        if not 0 <= radius <= 1:
-            raise InputError(f"The radius must lie between 0 and 1, not {radius:g}.")
-    elif radius is not None:
-        raise InputError(f"The {model} model has no radius. Add --model near-census.")
+    radius = checked_radius(model, radius, demand)
     vehicles = np.asarray(depots.get("vehicles", np.ones(len(depots))), dtype=float)
     spots = shapely.get_coordinates(depots.geometry)
-    return Problem(
+    return DiagramProblem(
         spots, vehicles, demand.region, demand.mean, demand.covariance, t,
-        demand.density, cast(ModelName, model), radius, free_depots,
+        demand.density, model, radius, free_depots,
     )  # fmt: skip
 
 
-def problem_of(plan: PlanRecord) -> Problem:
+def problem_of(plan: PlanRecord) -> DiagramProblem:
     """The problem that a plan answers."""
     keys = "t", "model", "radius", "free_depots"
     settings: dict[str, Any] = {key: plan.summary[key] for key in keys if key in plan.summary}

@@ -11,8 +11,8 @@ from geodistrict.districts.plan import Plan
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.geometry.power import PowerDiagrams
 from geodistrict.io.crs import crs_name
-from geodistrict.records import Demand
-from geodistrict.search.diagrams.problem import Problem, Solution
+from geodistrict.records.demand import Demand
+from geodistrict.search.diagrams.problem import BestDiagram, DiagramProblem
 from geodistrict.workload.cases import WorstCase
 from geodistrict.workload.census import census_terms
 from geodistrict.workload.model import BETA, Precision, Rates
@@ -24,12 +24,12 @@ _PICTURE_CELLS = 12_000
 
 
 def scored_plan(
-    problem: Problem,
+    problem: DiagramProblem,
     depots: gpd.GeoDataFrame,
     demand: Demand,
     districts: Shapes,
     *,
-    solution: Solution | None = None,
+    solution: BestDiagram | None = None,
 ) -> Plan:
     """The plan with these districts. A search's `solution` brings its proof along."""
     model, count = problem.model(), len(districts)
@@ -90,11 +90,11 @@ def scored_plan(
         depots=depots,
         nearest=tabulate(cells.land(problem.region), np.zeros(count), nearest.upper),
         demand=demand,
-        worst_cases=None if problem.model_name == "census" else _picture(cases, depots),
+        worst_cases=_picture(cases, depots) if problem.kind.cautious else None,
     )
 
 
-def proof(solution: Solution, workload_km: float) -> dict[str, Any]:
+def proof(solution: BestDiagram, workload_km: float) -> dict[str, Any]:
     """What a search proves about a plan with this workload. Whole units may beat its bound."""
     end = solution.end
     bound_km = end.lower / 1000

@@ -11,12 +11,13 @@ from geodistrict.arrays import Floats, Shapes
 from geodistrict.districts.pages.outcome import SLIVER, Outcome
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.tiling import gaps_and_overlaps
-from geodistrict.records import Demand, PlanRecord
+from geodistrict.records.demand import Demand
+from geodistrict.records.plan import PlanRecord
 from geodistrict.report import colours
 from geodistrict.report.colours import ACCENT, ALERT, INK, RULE, classify, district_colours
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style
 from geodistrict.report.maps.web import web_map
-from geodistrict.report.text import number, percent
+from geodistrict.text import number, percent
 
 _MANY_DEPOTS = 30
 _LEAST_MASS = 1e-4  # of all demand; a solver leaves many smaller crumbs

@@ -1,6 +1,6 @@
 """What a plan achieves, in the words and figures that the pages and the terminal share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from geodistrict.arrays import Floats
-from geodistrict.io.notes import counted, listing
-from geodistrict.records import PlanRecord
-from geodistrict.report.text import number, percent
+from geodistrict.records.plan import PlanRecord
+from geodistrict.text import counted, listing, number, percent
+from geodistrict.workload import MODELS, model_kind
+from geodistrict.workload.model import ModelKind
 
 SLIVER = 1e-4
 """Gaps and overlaps below this share of the region come from redrawing, and go unmentioned."""
@@ -20,15 +21,6 @@ _NOTICEABLE = 1e-3
 # Among depots this close to the largest workload, naming one as the busiest would mislead.
 _LEVEL = 5e-3
 _UNEVEN = 0.02
-_ASSUMPTIONS = {
-    "moments": "Only the centre of demand and its spread (the mean and the covariance) are "
-    "trusted. Customers may be anywhere in the region that keeps that centre and does not widen "
-    "that spread, and each depot is rated on the pattern that is hardest for it.",
-    "support": "Nothing is trusted but the region's outline. Each depot is rated as if every "
-    "customer were in its district, placed as awkwardly as possible. No model is more cautious.",
-    "census": "Customers are spread exactly as in the census, and evenly within each of its "
-    "units. Nothing is held in reserve for demand that moves.",
-}
 
 
 class Score(NamedTuple):
@@ -63,7 +55,7 @@ class Outcome:
     @property
     def is_robust(self) -> bool:
         """Whether workloads are worst cases, and not those of the census itself."""
-        return bool(self.record.summary["model"] != "census")
+        return _kind(self.record.summary["model"]).cautious
 
     @property
     def measure(self) -> str:
@@ -260,7 +252,7 @@ class Outcome:
                     f"against {self._load(theirs)}, {percent(ours / theirs - 1)} more."
                 )
         if remarks:
-            near = self.record.summary["model"] == "near-census"
+            near = _kind(self.record.summary["model"]).radius is not None
             advice = "a smaller --radius, or --model census" if near else "--model near-census"
             remarks[-1] += f" To stay closer to the census, plan with {advice}."
         return remarks
@@ -269,18 +261,17 @@ class Outcome:
     def assumption(self) -> str:
         """What the model takes for granted about where customers are."""
         summary = self.record.summary
-        if summary["model"] == "near-census" and (radius := summary.get("radius")) is not None:
-            # The share of customers that differ (total variation) lies between these two.
-            least, most = radius**2, radius * (2 - radius**2) ** 0.5
-            return (
-                f"Customers are spread roughly as in the census, within a Hellinger distance of "
-                f"{radius:g}. That covers every shift of up to {percent(least)} of them, to "
-                f"anywhere in the region, and broad shifts of at most {percent(most)}."
-            )
-        return _ASSUMPTIONS.get(summary["model"], f"The model is {summary['model']}.")
+        return _kind(summary["model"]).assumption(summary.get("radius") or 0)
 
     def _load(self, workload_km: float) -> str:
         return f"{number(workload_km, digits=4)} km{self.per_vehicle}"
+
+
+def _kind(model: str) -> ModelKind:
+    """A plan may come from a version that has more models."""
+    if model in MODELS:
+        return model_kind(model)
+    return replace(model_kind("support"), assumption=lambda _: f"The model is {model}.")
 
 
 def _of_demand(share: float) -> str:

@@ -9,11 +9,10 @@ import pandas as pd
 from geodistrict import __version__
 from geodistrict.districts.pages.map import depot_layer, district_layer, plan_layers
 from geodistrict.districts.pages.outcome import Outcome
-from geodistrict.io.notes import counted
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.page import render
-from geodistrict.report.text import number, percent, round_number
+from geodistrict.text import counted, number, percent, round_number
 
 _CARD_ROWS = 10
 

@@ -5,12 +5,11 @@ import pandas as pd
 
 from geodistrict.arrays import Shapes
 from geodistrict.districts.study.bands import X_LABEL, bands, y_label
-from geodistrict.io.notes import counted
 from geodistrict.report.colours import INK, district_colours
 from geodistrict.report.maps.layers import Layer, Mark, Style
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.page import render
-from geodistrict.report.text import number, percent
+from geodistrict.text import counted, number, percent
 
 
 def study_page(

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 from geodistrict.arrays import Floats
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.search.atoms.partition import Pieces, best_workloads
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.search.atoms.partition import best_workloads
+from geodistrict.search.atoms.table import AtomTable
+from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.workload.model import Precision, Rates
 
 
 class Run(NamedTuple):
     """All that a worker needs."""
 
-    problem: Problem
-    pieces: Pieces
+    problem: DiagramProblem
+    atoms: AtomTable
     gap: float
     time_limit: float
     start: Floats | None
@@ -47,5 +48,5 @@ def solve_point(run: Run) -> Point:
         (solution.weights - solution.weights.mean()).tolist(),
         max(float((term.lower / problem.vehicles).max()) for term in terms),
         solution.end.upper,
-        *best_workloads(run.pieces, rates, problem.vehicles),
+        *best_workloads(run.atoms, rates, problem.vehicles),
     )

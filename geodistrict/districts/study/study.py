@@ -19,12 +19,12 @@ from geodistrict.districts.lines.posing import check_search, fleet_ratio, pose
 from geodistrict.districts.study.runs import Point, Run, solve_point
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
-from geodistrict.io.inputs.depots import place_depots
+from geodistrict.io.inputs.depots import as_depots, place_depots
 from geodistrict.io.outputs.journal import Journal
 from geodistrict.io.outputs.saving import StrPath, staged_folder, write_csv
-from geodistrict.records import Demand, require_demand
-from geodistrict.search.atoms.partition import Pieces
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.records.demand import Demand, require_demand
+from geodistrict.search.atoms.census import grid_table
+from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.sweeps import Counter, finishing
 from geodistrict.workload.census import census_terms
 from geodistrict.workload.model import Rates
@@ -108,7 +108,7 @@ def study(
         raise InputError(f"A study takes 1 to {MOST_VALUES:,} values of t, not {len(values):,}.")
     if not (density := demand.density):
         raise InputError("A study compares plans with the census. Give one with --demand.")
-    depots, _ = place_depots(depots, demand)
+    depots, _ = place_depots(as_depots(depots), demand)
     problem = pose(depots, demand, t=1, model=model, radius=radius, free_depots=free_depots)
 
     journal = None if checkpoint is None else Journal(Path(checkpoint), _key(problem, density, gap))
@@ -121,8 +121,8 @@ def study(
     report(len(points), len(values))
     if len(points) < len(values):
         # Only the models that use the census need it sent to the workers.
-        light = problem if model.endswith("census") else replace(problem, density=None)
-        run = Run(light, Pieces.of(density, problem.depots), gap, time_limit, None)
+        light = problem if problem.kind.needs_census else replace(problem, density=None)
+        run = Run(light, grid_table(density, problem.depots), gap, time_limit, None)
         for point in _solve(run, values, dict(points), executor):
             points[point.t] = point
             if journal and point.status == "optimal":
@@ -159,7 +159,9 @@ def _solve(
         yield point
 
 
-def _row(point: Point, problem: Problem, density: Density, districts: Shapes) -> dict[str, float]:
+def _row(
+    point: Point, problem: DiagramProblem, density: Density, districts: Shapes
+) -> dict[str, float]:
     terms, rates = census_terms(density, districts, problem.depots), Rates.at(point.t)
     lower = (terms.least_workload(rates) / problem.vehicles).max()
     upper = (terms.workload(rates) / problem.vehicles).max()
@@ -175,7 +177,7 @@ def _row(point: Point, problem: Problem, density: Density, districts: Shapes) ->
     return {"t": point.t, "gap": point.gap} | {f"{k}_km": m / 1000 for k, m in metres.items()}
 
 
-def _key(problem: Problem, density: Density, gap: float) -> str:
+def _key(problem: DiagramProblem, density: Density, gap: float) -> str:
     """A fingerprint of everything but t that a run depends on."""
     settings = __version__, problem.model_name, problem.radius, problem.free_depots, gap
     digest = hashlib.sha256(repr(settings).encode())

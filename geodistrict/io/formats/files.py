@@ -16,7 +16,7 @@ from typing import IO, Literal, NamedTuple, TypeAlias
 
 from geodistrict.errors import InputError
 from geodistrict.io import limits
-from geodistrict.io.notes import listing
+from geodistrict.text import listing
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -20,10 +20,11 @@ from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, fits_degrees, parse_crs, settle_crs
 from geodistrict.io.formats import files
 from geodistrict.io.formats.tables import read_table
-from geodistrict.io.notes import Notes, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, looks_numeric, refuse_rows, to_numbers
 from geodistrict.io.parsing.coordinates import has_positions, table_positions
 from geodistrict.io.regions import Region
+from geodistrict.text import listing
 
 Source: TypeAlias = files.FilePath | files.File | pd.DataFrame
 
@@ -32,7 +33,7 @@ _GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, U
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class Features:
     """Rows that have a position.
 
     Attributes:
@@ -63,7 +64,7 @@ def read_layer(
     where: str | None = None,
     near: Region | None = None,
     flag: str = "--layer",
-) -> Layer:
+) -> Features:
     """Read the rows that pass `where`. Of a large file, only those `near` a region may be read."""
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
@@ -92,7 +93,7 @@ def read_layer(
     return _position(frame, crs, name, notes)
 
 
-def _position(frame: pd.DataFrame, crs: Any, name: str, notes: Notes) -> Layer:
+def _position(frame: pd.DataFrame, crs: Any, name: str, notes: Notes) -> Features:
     positions: Floats | Shapes
     if getattr(frame, "active_geometry_name", None) in frame.columns:
         table = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
@@ -111,7 +112,9 @@ def _position(frame: pd.DataFrame, crs: Any, name: str, notes: Notes) -> Layer:
         _refuse_stray_degrees(table, boxes, name)
     if in_degrees and fits_degrees(bounds):
         label = given if given is not None and given.is_geographic else LONLAT
-    return Layer(name, table, positions, settle_crs(label, given, bounds, name=name, notes=notes))
+    return Features(
+        name, table, positions, settle_crs(label, given, bounds, name=name, notes=notes)
+    )
 
 
 def _refuse_stray_degrees(table: pd.DataFrame, boxes: Floats, name: str) -> None:

@@ -15,8 +15,9 @@ from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.io.crs import EARTH, LONLAT, move, settle_crs
 from geodistrict.io.formats import files
-from geodistrict.io.notes import Notes, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.values import says_density
+from geodistrict.text import listing
 
 _STRIP_CELLS = 1_000_000
 _CACHE_BYTES = 128 * 2**20

@@ -11,7 +11,7 @@ from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, ground_distance, move, working_crs
-from geodistrict.io.formats.layers import Layer
+from geodistrict.io.formats.layers import Features
 from geodistrict.io.inputs.points import points_of
 from geodistrict.io.inputs.polygons import crs_for, polygons_in
 from geodistrict.io.notes import Notes
@@ -26,7 +26,13 @@ _FAR_M = 50e3
 
 
 def polygon_density(
-    layer: Layer, values: Floats, region: Region | None, *, density: bool, coast: bool, notes: Notes
+    layer: Features,
+    values: Floats,
+    region: Region | None,
+    *,
+    density: bool,
+    coast: bool,
+    notes: Notes,
 ) -> tuple[Density, Region]:
     """Spread each value evenly over its polygon. A unit that is cut keeps its share by area."""
     crs = region.crs if region else crs_for(layer, notes)
@@ -68,7 +74,7 @@ def polygon_density(
 
 
 def point_density(
-    layer: Layer, values: Floats, region: Region | None, *, density: bool, notes: Notes
+    layer: Features, values: Floats, region: Region | None, *, density: bool, notes: Notes
 ) -> tuple[Density, Region]:
     """Spread each value evenly over the land that is nearer to its point than to any other."""
     xy = points_of(layer, notes)
@@ -100,7 +106,7 @@ def no_overlap(name: str, region: Region) -> InputError:
     )
 
 
-def _far_from(region: Region, layer: Layer) -> Bools:
+def _far_from(region: Region, layer: Features) -> Bools:
     """The shapes that surely miss the region. Its CRS may be unable to show them."""
     boxes = shapely.bounds(layer.positions)
     corner = move(boxes[:, :2], layer.crs, LONLAT)
@@ -110,7 +116,9 @@ def _far_from(region: Region, layer: Layer) -> Bools:
     return region.metres_beyond(middle) > reach
 
 
-def _checked_footprint(shapes: Shapes, rows: Ints, layer: Layer, notes: Notes) -> shapely.Geometry:
+def _checked_footprint(
+    shapes: Shapes, rows: Ints, layer: Features, notes: Notes
+) -> shapely.Geometry:
     """The land that the units cover. Units that overlap would count people twice."""
     area = shapely.area(shapes)
     outlines = pd.DataFrame(np.column_stack([shapely.bounds(shapes), area]))

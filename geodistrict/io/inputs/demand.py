@@ -14,14 +14,14 @@ from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.crs import LONLAT, crs_name, jacobian, move
 from geodistrict.io.formats import files
-from geodistrict.io.formats.layers import Layer, Source, read_layer
+from geodistrict.io.formats.layers import Features, Source, read_layer
 from geodistrict.io.inputs.census import point_density, polygon_density
 from geodistrict.io.inputs.join import match_rows, read_values_table
 from geodistrict.io.inputs.polygons import read_region
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.values import read_values, says_density, value_column
 from geodistrict.io.regions import Region
-from geodistrict.records import Demand
+from geodistrict.records.demand import Demand
 
 _NOTABLE_LOSS = 0.001
 _WELL_COVERED = 0.98
@@ -153,7 +153,7 @@ def _describe(notes: Notes, name: str, kind: str, crs: pyproj.CRS, density: bool
 
 
 def _values(
-    rows: Layer,
+    rows: Features,
     value: str | None,
     join: files.FilePath | pd.DataFrame | None,
     key: str | None,

@@ -1,5 +1,6 @@
 """Read depots, and check them against the region that they are to serve."""
 
+import hashlib
 from typing import Any
 
 import geopandas as gpd
@@ -13,10 +14,11 @@ from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, move
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.points import Points, read_points
-from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, matching, refuse_rows, row_name, to_numbers
 from geodistrict.io.regions import Region
-from geodistrict.records import Demand
+from geodistrict.records.demand import Demand
+from geodistrict.text import counted, listing
 
 _NAME_TITLES = (
     "name",
@@ -68,15 +70,27 @@ def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) ->
         frame = frame.rename(columns={column: "vehicles"}).assign(vehicles=vehicles)
     if "vehicles" not in frame and (unused := matching(table.columns, _LIKE_VEHICLES)):
         notes.warn(f"{name}: {unused[0]} was not used. To share work by it, call it vehicles.")
-    frame.attrs["warnings"] = notes.warnings
+    frame.attrs |= {"warnings": notes.warnings, "checked": _fingerprint(frame)}
     return frame
 
 
-def place_depots(depots: gpd.GeoDataFrame, demand: Demand) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """Check depots against a region. Return them in its CRS, with every warning about them."""
-    frame = read_depots(depots)
+def as_depots(source: Source, *, crs: Any = None) -> gpd.GeoDataFrame:
+    """What `read_depots` returned, as it is. Anything else is read, an edited result too."""
+    checked = getattr(source, "attrs", {}).get("checked")
+    if isinstance(source, gpd.GeoDataFrame) and checked and checked == _fingerprint(source):
+        return source
+    return read_depots(source, crs=crs)
+
+
+def _fingerprint(frame: gpd.GeoDataFrame) -> str:
+    content = frame.crs, frame.dtypes.to_dict(), frame.to_wkb().to_dict("split")
+    return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def place_depots(frame: gpd.GeoDataFrame, demand: Demand) -> tuple[gpd.GeoDataFrame, list[str]]:
+    """Check depots, as read, against a region. Return them in its CRS, with every warning."""
     name = frame.attrs["file"]
-    notes = Notes(warnings=frame.attrs["warnings"])
+    notes = Notes(warnings=list(frame.attrs["warnings"]))
     xy = shapely.get_coordinates(frame.geometry)
     _refuse_misplaced(move(xy, frame.crs, LONLAT), list(frame["name"]), demand, name)
     points = shapely.points(move(xy, frame.crs, demand.crs))

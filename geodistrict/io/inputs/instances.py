@@ -11,7 +11,8 @@ from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.io.formats import files
 from geodistrict.io.formats.tables import read_utf8
-from geodistrict.io.notes import Notes, listing
+from geodistrict.io.notes import Notes
+from geodistrict.text import listing
 from geodistrict.vehicles.routes.problem import Problem, Rounding
 
 _SOLOMON = re.compile(r"VEHICLE\s+NUMBER\s+CAPACITY\s+(\d+)\s+(\d+\.?\d*)\s+CUSTOMER\s+CUST.*")

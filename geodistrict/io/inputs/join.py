@@ -6,10 +6,11 @@ import pandas as pd
 from geodistrict.arrays import Ints
 from geodistrict.errors import InputError
 from geodistrict.io.formats import files
-from geodistrict.io.formats.layers import Layer
+from geodistrict.io.formats.layers import Features
 from geodistrict.io.formats.tables import read_table
-from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, find_column, matching, plain, row_name
+from geodistrict.text import counted, listing
 
 GEOID = r"(aff)?geoid(fq)?\d*|gisjoin|fips(code)?"
 
@@ -40,7 +41,13 @@ def read_values_table(
 
 
 def match_rows(
-    shapes: Layer, table: pd.DataFrame, *, name: str, key: str | None, partial: bool, notes: Notes
+    shapes: Features,
+    table: pd.DataFrame,
+    *,
+    name: str,
+    key: str | None,
+    partial: bool,
+    notes: Notes,
 ) -> Ints:
     """For each shape, the position of its row in the table, or -1.
 
@@ -101,7 +108,7 @@ def _positions(ours: pd.Index, theirs: pd.Index) -> Ints:
     return np.append(usable, -1)[found]
 
 
-def _named_key(shapes: Layer, table: pd.DataFrame, name: str, key: str) -> tuple[str, str]:
+def _named_key(shapes: Features, table: pd.DataFrame, name: str, key: str) -> tuple[str, str]:
     left, _, right = (part.strip() for part in key.partition("="))
     return (
         find_column(shapes.table, left, name=shapes.name, flag="--join-key"),
@@ -109,7 +116,7 @@ def _named_key(shapes: Layer, table: pd.DataFrame, name: str, key: str) -> tuple
     )
 
 
-def _find_key(shapes: Layer, table: pd.DataFrame, name: str) -> tuple[str, str]:
+def _find_key(shapes: Features, table: pd.DataFrame, name: str) -> tuple[str, str]:
     """The GEOID columns that match best, or else the one identifier that both files have."""
     own = shapes.table
     pairs = [(a, b) for a in matching(own.columns, GEOID) for b in matching(table.columns, GEOID)]

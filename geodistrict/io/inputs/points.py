@@ -11,9 +11,10 @@ import shapely
 
 from geodistrict.arrays import Floats
 from geodistrict.io.crs import move
-from geodistrict.io.formats.layers import Layer, Source, read_layer
-from geodistrict.io.notes import Notes, counted
+from geodistrict.io.formats.layers import Features, Source, read_layer
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import refuse_rows
+from geodistrict.text import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def read_points(
     )
 
 
-def points_of(layer: Layer, notes: Notes, *, missing_ok: bool = False) -> Floats:
+def points_of(layer: Features, notes: Notes, *, missing_ok: bool = False) -> Floats:
     """A layer's checked coordinates, in its own CRS."""
     table, name = layer.table, layer.name
     if layer.positions.ndim == 2:

@@ -11,10 +11,11 @@ from geodistrict.arrays import Shapes
 from geodistrict.errors import InputError
 from geodistrict.io import limits
 from geodistrict.io.crs import crs_name, project, working_crs
-from geodistrict.io.formats.layers import Layer, Source, read_layer
-from geodistrict.io.notes import Notes, counted
+from geodistrict.io.formats.layers import Features, Source, read_layer
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import row_name
 from geodistrict.io.regions import Region, footprint, repair
+from geodistrict.text import counted
 
 
 def read_polygons(
@@ -51,13 +52,13 @@ def read_region(
     return Region(shape, target, rows.name)
 
 
-def crs_for(layer: Layer, notes: Notes) -> pyproj.CRS:
+def crs_for(layer: Features, notes: Notes) -> pyproj.CRS:
     """The working CRS for a layer of polygons."""
     vertices = shapely.get_coordinates(_shapes(layer))
     return working_crs(vertices, layer.crs, name=layer.name, notes=notes)
 
 
-def polygons_in(layer: Layer, target: pyproj.CRS, notes: Notes) -> Shapes:
+def polygons_in(layer: Features, target: pyproj.CRS, notes: Notes) -> Shapes:
     """Each row's valid polygon in another CRS, empty where the row has no area."""
     drawn = _shapes(layer)
     shapes = project(drawn, layer.crs, target, name=layer.name)
@@ -77,7 +78,7 @@ def polygons_in(layer: Layer, target: pyproj.CRS, notes: Notes) -> Shapes:
     return shapes
 
 
-def _shapes(layer: Layer) -> Shapes:
+def _shapes(layer: Features) -> Shapes:
     if layer.holds_points or shapely.get_dimensions(layer.positions).max() < 2:
         found = "points" if layer.holds_points else "lines"
         raise InputError(f"{layer.name} holds {found}. Give a file of polygons here.")

@@ -11,10 +11,11 @@ from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.points import Points, read_points
-from geodistrict.io.notes import Notes, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, find_column, matching, refuse_rows, to_numbers
 from geodistrict.io.parsing.coordinates import POSITION_TITLES
 from geodistrict.io.parsing.times import holds_clocks, one_column, read_durations, read_windows
+from geodistrict.text import listing
 
 _NAMES = ("name", "(stop|customer|client)(name)?|label", "(stop|customer|order)?(id|no)", "address")
 _UNIT = "(kg|lbs?|t|l|m3|units)?"

@@ -13,10 +13,11 @@ from geodistrict.geometry.polygons import union
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.join import GEOID, unit_keys
 from geodistrict.io.inputs.polygons import read_polygons
-from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, find_column, matching, plain, refuse_rows
 from geodistrict.io.regions import clip
-from geodistrict.records import Demand
+from geodistrict.records.demand import Demand
+from geodistrict.text import counted, listing
 
 _ID_TITLES = (  # The likeliest first.
     GEOID,

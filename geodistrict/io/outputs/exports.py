@@ -23,7 +23,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from geodistrict.arrays import Floats, Shapes
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.io.outputs.saving import StrPath, plain, staged_file, staged_folder, write_csv
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
 
 SUFFIXES = (".shp", ".zip", ".kml", ".gpkg", ".geojson", ".csv")
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from geodistrict.arrays import Bools, Floats
 from geodistrict.errors import InputError
-from geodistrict.io.notes import listing
+from geodistrict.text import listing
 
 _MISSING = ["", "-", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "n", "(x)", "**", "***"]
 _GAP = "[ '\u2019\u00a0\u202f\u2009]"

@@ -8,8 +8,8 @@ import shapely
 
 from geodistrict.arrays import Floats, Shapes
 from geodistrict.errors import InputError
-from geodistrict.io.notes import listing
 from geodistrict.io.parsing.columns import as_text, matching, refuse_rows, to_degrees
+from geodistrict.text import listing
 
 _LON = "(intpt|gps|geo|depot|stop|site|store)?(lon|lng|long|longitude?)(dd|deg|wgs84|[0-9]{2})?"
 _LAT = "(intpt|gps|geo|depot|stop|site|store)?(lat|latitude?)(dd|deg|wgs84|[0-9]{2})?"

@@ -7,8 +7,9 @@ import pandas as pd
 
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
-from geodistrict.io.notes import Notes, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, looks_numeric, matching, refuse_rows, to_numbers
+from geodistrict.text import listing
 
 _WINDOW = "(tw|(time|delivery)?window|time)"
 _UNIT = "(time|at)?(min|mins|minutes)?"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
-from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import (
     find_column,
     looks_numeric,
@@ -17,6 +17,7 @@ from geodistrict.io.parsing.columns import (
     to_numbers,
 )
 from geodistrict.io.parsing.coordinates import POSITION_TITLES
+from geodistrict.text import counted, listing
 
 EACH_ONCE = "1"
 """The value column that counts every row once."""

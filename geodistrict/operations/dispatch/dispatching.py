@@ -1,15 +1,4 @@
-"""Response times for on-demand work.
-
-`dispatch` works on a plan. The other names are the formulas and the simulator behind it, in any
-units, for the paper's square or any territory:
-
->>> square, system = Territory.square(), System(rate=8, service=0.1)
->>> round(heavy_traffic_bound(square, system), 1)
-28.3
->>> [response] = measure([Experiment(square, system, policy="nearest")])
->>> 70 < response.system_time < 85
-True
-"""
+"""Response times for on-demand work in the districts of a plan."""
 
 import math
 import warnings
@@ -28,18 +17,17 @@ from geodistrict.districts.plan import Plan, as_plan
 from geodistrict.errors import GeodistrictWarning, InputError, require_positive
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.io.outputs.saving import StrPath
+from geodistrict.operations.dispatch.folder import DispatchRecord, write_dispatch
 from geodistrict.operations.simulated.districts import (
     NO_CENSUS,
     District,
     district_table,
     working_districts,
 )
-from geodistrict.operations.simulated.folder import DispatchRecord, write_dispatch
 from geodistrict.sweeps import Counter, sweep
 from geodistrict.vehicles.dispatch.experiment import Experiment
-from geodistrict.vehicles.dispatch.fits import Observation, fit_alpha, fit_gamma, fit_policy
+from geodistrict.vehicles.dispatch.fits import fit_policy
 from geodistrict.vehicles.dispatch.formulas import (
-    Space,
     effective_size,
     heavy_traffic_bound,
     heavy_traffic_estimate,
@@ -47,28 +35,10 @@ from geodistrict.vehicles.dispatch.formulas import (
 from geodistrict.vehicles.dispatch.measuring import fewest_vehicles, measure
 from geodistrict.vehicles.dispatch.response import Response
 from geodistrict.vehicles.dispatch.system import System, least_vehicles
-from geodistrict.vehicles.territory import Territory
 
 if TYPE_CHECKING:
     import folium
     from matplotlib.axes import Axes
-
-__all__ = [
-    "Dispatch",
-    "Experiment",
-    "Observation",
-    "Space",
-    "System",
-    "Territory",
-    "dispatch",
-    "fewest_vehicles",
-    "fit_alpha",
-    "fit_gamma",
-    "fit_policy",
-    "heavy_traffic_bound",
-    "heavy_traffic_estimate",
-    "measure",
-]
 
 _VEHICLES = 2
 _BUSY = 0.8

@@ -7,8 +7,7 @@ import folium
 
 from geodistrict import __version__
 from geodistrict.districts.pages.map import depot_layer
-from geodistrict.io.notes import counted
-from geodistrict.operations.simulated.folder import DispatchRecord
+from geodistrict.operations.dispatch.folder import DispatchRecord
 from geodistrict.operations.simulated.report import (
     cells,
     names,
@@ -22,7 +21,7 @@ from geodistrict.report.maps.layers import Layer, Mark, Style
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.maps.web import web_map
 from geodistrict.report.page import render
-from geodistrict.report.text import number, round_number
+from geodistrict.text import counted, number, round_number
 
 _FEWEST_JOBS = 20
 _LIMIT = (

@@ -9,8 +9,7 @@ import shapely
 
 from geodistrict import __version__
 from geodistrict.districts.pages.map import depot_layer
-from geodistrict.io.notes import counted
-from geodistrict.operations.simulated.folder import SCHEMES, FleetRecord
+from geodistrict.operations.fleet_size.folder import SCHEMES, FleetRecord
 from geodistrict.operations.simulated.report import (
     cells,
     names,
@@ -24,7 +23,7 @@ from geodistrict.report.maps.layers import Layer, Mark, Style
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.maps.web import web_map
 from geodistrict.report.page import render
-from geodistrict.report.text import number, percent
+from geodistrict.text import counted, number, percent
 
 _TITLE = "Fleet size for uncertain loads"
 _MOST_CHARTS = 4

@@ -1,15 +1,4 @@
-"""Fleet sizes for loads that are known only on arrival.
-
-`size_fleet` works on a plan. The other names are the formulas and the simulator behind it, in any
-units, for the paper's disk or any territory:
-
->>> day = Operation(Disk(10), customers=1257, load_mean=5, load_variance=2, capacity=75)
->>> sharing_fleet(day), round(equal_service_fleet(day, late=0.0131))
-(92, 120)
->>> [days] = simulate_days([Scheme(day, vehicles=92, threshold=5.6)], days=10)
->>> days.late_share < 0.03
-True
-"""
+"""Fleet sizes for the districts of a plan, where loads are known only on arrival."""
 
 import math
 import warnings
@@ -27,50 +16,21 @@ from geodistrict.districts.plan import Plan, as_plan
 from geodistrict.errors import GeodistrictWarning, require_positive
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.io.outputs.saving import StrPath
+from geodistrict.operations.fleet_size.folder import SCHEMES, FleetRecord, write_fleet
 from geodistrict.operations.simulated.districts import (
     NO_CENSUS,
     District,
     district_table,
     working_districts,
 )
-from geodistrict.operations.simulated.folder import SCHEMES, FleetRecord, write_fleet
 from geodistrict.sweeps import Counter
 from geodistrict.vehicles.sharing.comparison import Comparison, compare_schemes
-from geodistrict.vehicles.sharing.formulas import (
-    best_threshold,
-    detour_fleet,
-    equal_service_fleet,
-    predict_certain,
-    predict_detour,
-    predict_sharing,
-    sharing_fleet,
-)
-from geodistrict.vehicles.sharing.land import Disk
 from geodistrict.vehicles.sharing.operation import Operation
-from geodistrict.vehicles.sharing.simulation import Days, Scheme, simulate_days
-from geodistrict.vehicles.territory import Territory
+from geodistrict.vehicles.sharing.simulation import Days
 
 if TYPE_CHECKING:
     import folium
     from matplotlib.axes import Axes
-
-__all__ = [
-    "Disk",
-    "Fleet",
-    "Operation",
-    "Scheme",
-    "Territory",
-    "best_threshold",
-    "compare_schemes",
-    "detour_fleet",
-    "equal_service_fleet",
-    "predict_certain",
-    "predict_detour",
-    "predict_sharing",
-    "sharing_fleet",
-    "simulate_days",
-    "size_fleet",
-]
 
 _CUSTOMERS_A_DEPOT = 250
 _LOADS_A_TRIP = 15

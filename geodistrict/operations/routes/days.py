@@ -18,13 +18,14 @@ from geodistrict.geometry.locate import district_of
 from geodistrict.io.crs import LONLAT, ground_distance, move, working_crs
 from geodistrict.io.formats.files import FilePath
 from geodistrict.io.formats.layers import Source
-from geodistrict.io.inputs.depots import read_depots
+from geodistrict.io.inputs.depots import as_depots
 from geodistrict.io.inputs.instances import is_instance, read_instance
 from geodistrict.io.inputs.stops import Stops, read_stops
-from geodistrict.io.notes import Notes, counted, listing
+from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import looks_numeric, refuse_rows, row_name
 from geodistrict.io.parsing.times import clock, read_windows, to_minutes
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
+from geodistrict.text import counted, listing
 from geodistrict.vehicles.routes.diagnosis import diagnose
 from geodistrict.vehicles.routes.problem import Infeasible, Problem
 
@@ -34,7 +35,7 @@ _NEAREST_STOP_M, _FARTHEST_STOP_M = 300e3, 2000e3
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FleetOptions:
     """What the user says of the vehicles. None leaves a figure to the file, or to its default."""
 
     capacity: float | None = None
@@ -94,7 +95,7 @@ def read_day(
     *,
     depots: Source | None = None,
     plan: PlanRecord | None = None,
-    fleet: Fleet,
+    fleet: FleetOptions,
     load: str | None = None,
     crs: Any = None,
     layer: str | None = None,
@@ -116,7 +117,7 @@ def read_day(
         if plan is not None and depots is None:
             day = _table_day(rows, plan.depots, plan, fleet, notes)
         elif plan is None and depots is not None:
-            day = _table_day(rows, read_depots(depots, crs=crs), None, fleet, notes)
+            day = _table_day(rows, as_depots(depots, crs=crs), None, fleet, notes)
         else:
             raise InputError(f"To route {rows.points.name}, give either --depots or --plan.")
     for depot, problem in enumerate(day.problems):
@@ -127,7 +128,7 @@ def read_day(
     return day
 
 
-def _instance_day(path: FilePath, fleet: Fleet) -> Day:
+def _instance_day(path: FilePath, fleet: FleetOptions) -> Day:
     """A benchmark file, with its capacity and fleet unless others are given."""
     notes = Notes()
     read = read_instance(path, notes=notes)
@@ -139,7 +140,11 @@ def _instance_day(path: FilePath, fleet: Fleet) -> Day:
 
 
 def _table_day(
-    stops: Stops, depots: gpd.GeoDataFrame, plan: PlanRecord | None, fleet: Fleet, notes: Notes
+    stops: Stops,
+    depots: gpd.GeoDataFrame,
+    plan: PlanRecord | None,
+    fleet: FleetOptions,
+    notes: Notes,
 ) -> Day:
     """Give each stop to its district's depot, or without a plan to the nearest."""
     name, count = stops.points.name, len(stops.names)

@@ -1,4 +1,4 @@
-"""A day's routes as tables, and the folders of routes and of simulations."""
+"""A day's routes as tables, and their folder."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -171,28 +171,6 @@ def write_routes(
                 write_geopackage(layers, scratch / "routes.gpkg")
         if comparison is not None:
             write_csv(comparison, scratch / "comparison.csv")
-        for name, html in pages.items():
-            (scratch / name).write_text(html, encoding="utf-8")
-
-
-def write_simulation(
-    summary: Mapping[str, Any],
-    districts: pd.DataFrame,
-    days: pd.DataFrame,
-    folder: StrPath,
-    *,
-    pages: Mapping[str, str],
-) -> None:
-    """Save a simulation whole or not at all, in place of any earlier one."""
-    check_folder(folder, own="simulation.json")
-    content = {
-        "format_version": FORMAT_VERSION,
-        **summary,
-        "districts": districts.to_dict("records"),
-    }
-    with staged_folder(folder) as scratch:
-        write_json(content, scratch / "simulation.json")
-        write_csv(days, scratch / "days.csv")
         for name, html in pages.items():
             (scratch / name).write_text(html, encoding="utf-8")
 

@@ -10,13 +10,12 @@ import pyproj
 import shapely
 
 from geodistrict.arrays import Shapes
-from geodistrict.io.notes import counted
 from geodistrict.io.outputs.exports import attributes
 from geodistrict.operations.routes.folder import RoutedDay
 from geodistrict.report.colours import INK, district_colours
 from geodistrict.report.maps.layers import Layer, Mark, Style
 from geodistrict.report.maps.web import web_map
-from geodistrict.report.text import number, percent, round_number
+from geodistrict.text import counted, number, percent, round_number
 
 # Dark enough to show as thin lines on the districts' pale fills.
 _COLOURS = ("#2255aa", "#cc3311", "#117733", "#aa3377", "#b87400", "#008899", "#55217c", "#666633")

@@ -14,7 +14,7 @@ from geodistrict.districts.plan import Plan, as_plan
 from geodistrict.errors import GeodistrictError, InputError, require_count, require_positive
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.outputs.saving import StrPath
-from geodistrict.operations.routes.days import Day, Fleet, read_day
+from geodistrict.operations.routes.days import Day, FleetOptions, read_day
 from geodistrict.operations.routes.folder import RoutedDay, write_routes
 from geodistrict.sweeps import Counter, sweep
 from geodistrict.vehicles.replications import stages
@@ -27,7 +27,7 @@ from geodistrict.vehicles.robust.compare import (
     likely_loads,
 )
 from geodistrict.vehicles.robust.safe import is_safe
-from geodistrict.vehicles.robust.scores import Score, scores
+from geodistrict.vehicles.robust.scores import MethodScore, scores
 from geodistrict.vehicles.robust.sets import LoadSet, Shape
 from geodistrict.vehicles.routes.check import verify
 from geodistrict.vehicles.routes.problem import Problem, Solution
@@ -153,7 +153,10 @@ def route(
         solve = partial(aggregation.solve, seconds=time_limit, seed=seed)
     elif method != "search":
         raise InputError("--method takes search, or without --exact, aggregate.")
-    fleet, record = Fleet(capacity, vehicles, speed, shift), None if plan is None else as_plan(plan)
+    fleet, record = (
+        FleetOptions(capacity, vehicles, speed, shift),
+        None if plan is None else as_plan(plan),
+    )
     day = read_day(stops, depots=depots, plan=record, fleet=fleet, load=load, crs=crs, layer=layer)
     jobs = [(day.place(depot), problem) for depot, problem in enumerate(day.problems)]
     # One depot gains nothing from a worker, which takes a second to start.
@@ -200,7 +203,10 @@ def robust_routes(
             share by which the day's total load can rise.
     """
     solver = _solver(exact, time_limit, seed)
-    fleet, record = Fleet(capacity, vehicles, speed, shift), None if plan is None else as_plan(plan)
+    fleet, record = (
+        FleetOptions(capacity, vehicles, speed, shift),
+        None if plan is None else as_plan(plan),
+    )
     day = read_day(stops, depots=depots, plan=record, fleet=fleet, load=load, crs=crs, layer=layer)
     loads = _load_set(day, robust, deviation, scenarios, seed)
     room = day.problems[0].capacity
@@ -223,7 +229,7 @@ def robust_routes(
                 raise GeodistrictError("The robust routes failed their final check.")
 
     members = [day.members[depot] + 1 for depot in busy]
-    table = pd.DataFrame(scores(results, members, loads, room), columns=Score._fields)
+    table = pd.DataFrame(scores(results, members, loads, room), columns=MethodScore._fields)
     table = table.assign(cost=table["cost"] / day.unit, vehicles=table["vehicles"].astype("Int64"))
     if cause := table.set_index("method")["cause"][ROBUST]:
         day.notes.warn(f"There are no robust routes to save. At their worst loads, in {cause}")

@@ -10,7 +10,7 @@ import shapely
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
 from geodistrict.vehicles.territory import Territory
 
 NO_CENSUS = "The plan has no census, so demand is taken to be even over the region."

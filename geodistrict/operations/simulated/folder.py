@@ -1,4 +1,4 @@
-"""The results of `dispatch` and `fleet`, and their files. None has the name of a plan's file."""
+"""What `dispatch` and `fleet` both give, and its files. None has the name of a plan's file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,10 +9,9 @@ import pandas as pd
 
 from geodistrict.io.outputs.exports import write_geopackage
 from geodistrict.io.outputs.saving import StrPath, staged_folder, write_csv, write_json
-from geodistrict.records import PlanRecord
+from geodistrict.records.plan import PlanRecord
 
 FORMAT_VERSION = 1
-SCHEMES = ("sharing", "detour")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,57 +31,7 @@ class Simulated:
     warnings: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class DispatchRecord(Simulated):
-    """Response times.
-
-    Attributes:
-        waits: Squares of each district, with `district` (a row number), `jobs` and `wait_min`.
-    """
-
-    waits: gpd.GeoDataFrame
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class FleetRecord(Simulated):
-    """Fleet sizes. In each table, `district` is a row number.
-
-    Attributes:
-        trials: The thresholds tried: `threshold_km`, `predicted_km`, `simulated_km`, `late_share`.
-        thresholds: Each threshold's arcs in its district.
-        zones: The zones of each `scheme`, by `vehicle`.
-        routes: The first day's driving under each `scheme`, by `trip` and `phase`.
-    """
-
-    trials: pd.DataFrame
-    thresholds: gpd.GeoDataFrame
-    zones: gpd.GeoDataFrame
-    routes: gpd.GeoDataFrame
-
-
-def write_dispatch(record: DispatchRecord, folder: StrPath, *, report: str, chart: str) -> None:
-    """Save dispatch.json, .csv, .gpkg, .html and dispatch-map.html, all or none."""
-    rows = record.districts.to_dict("records")
-    for row in rows:
-        interval = [row.pop("system_time_low_min"), row.pop("system_time_high_min")]
-        row["interval_min"] = interval if row["vehicles"] else None
-    _write(record, folder, "dispatch", rows, {"waits": record.waits}, report, chart)
-
-
-def write_fleet(record: FleetRecord, folder: StrPath, *, report: str, chart: str) -> None:
-    """Save fleet.json, .csv, .gpkg, .html and fleet-map.html, all or none."""
-    rows = record.districts.to_dict("records")
-    for number, row in enumerate(rows):
-        for scheme in SCHEMES:
-            keys = [key for key in row if key.startswith(f"{scheme}_")]
-            row[scheme] = {key.partition("_")[2]: row.pop(key) for key in keys}
-        trials = record.trials[record.trials["district"] == number]
-        row["sharing"]["trials"] = trials.drop(columns="district").to_dict("records")
-    layers = {"thresholds": record.thresholds, "zones": record.zones, "routes": record.routes}
-    _write(record, folder, "fleet", rows, layers, report, chart)
-
-
-def _write(
+def write_simulated(
     record: Simulated,
     folder: StrPath,
     name: str,
@@ -91,6 +40,7 @@ def _write(
     report: str,
     chart: str,
 ) -> None:
+    """Save NAME.json, .csv, .gpkg, .html and NAME-map.html, all or none."""
     content = {
         "format_version": FORMAT_VERSION,
         **record.settings,

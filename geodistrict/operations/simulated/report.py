@@ -7,7 +7,7 @@ import pandas as pd
 from geodistrict.operations.simulated.folder import Simulated
 from geodistrict.report.colours import INK
 from geodistrict.report.maps.layers import Layer, Mark, Style
-from geodistrict.report.text import UNKNOWN, number, percent, shorten
+from geodistrict.text import UNKNOWN, number, percent, shorten
 
 
 def outline_layer(record: Simulated) -> Layer:

@@ -7,12 +7,11 @@ from typing import Any
 import folium
 import pandas as pd
 
-from geodistrict.io.notes import counted
 from geodistrict.operations.routes.folder import RoutedDay
 from geodistrict.operations.routes.map import headline, route_layers, route_map
 from geodistrict.report.maps.svg import svg_map
 from geodistrict.report.page import render
-from geodistrict.report.text import UNKNOWN, number, percent
+from geodistrict.text import UNKNOWN, counted, number, percent
 
 _MOST_DRAWN = 20_000
 

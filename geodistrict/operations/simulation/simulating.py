@@ -19,7 +19,8 @@ from geodistrict.geometry.locate import district_of
 from geodistrict.io.notes import Notes
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.operations.routes.days import Day
-from geodistrict.operations.routes.folder import RoutedDay, write_simulation
+from geodistrict.operations.routes.folder import RoutedDay
+from geodistrict.operations.simulation.folder import write_simulation
 from geodistrict.sweeps import Counter, sweep
 from geodistrict.vehicles.replications import interval
 from geodistrict.vehicles.routes.check import verify

@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from geodistrict.arrays import Floats
 from geodistrict.report.colours import ACCENT, ALERT, INK, RULE
-from geodistrict.report.text import number
-from geodistrict.vehicles.time_windows import Day, Window
+from geodistrict.text import number
+from geodistrict.vehicles.time_windows import Window, WindowedDay
 
 
-def windows_chart(day: Day, customers: float, *, pyplot: bool = False) -> Figure:
+def windows_chart(day: WindowedDay, customers: float, *, pyplot: bool = False) -> Figure:
     """Three panels. With `pyplot`, notebooks and `plt.show` display them."""
     new_figure = import_module("matplotlib.pyplot").figure if pyplot else Figure
     figure: Figure = new_figure(figsize=(12, 4), layout="constrained")
@@ -58,7 +58,7 @@ def _plot_window(ax: Axes, window: Window, allocation: Floats) -> None:
     ax.set(title="One window's profit", xlabel="Customers in the window", ylabel="Profit")
 
 
-def _plot_day(ax: Axes, day: Day, customers: float) -> None:
+def _plot_day(ax: Axes, day: WindowedDay, customers: float) -> None:
     def least(total: float) -> float:
         return float(day.window.profit(day.worst(total)).sum())
 

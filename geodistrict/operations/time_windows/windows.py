@@ -7,7 +7,7 @@ import numpy as np
 
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError, require_count
-from geodistrict.vehicles.time_windows import Day, Window
+from geodistrict.vehicles.time_windows import Window, WindowedDay
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,7 +81,9 @@ class WorstWindows:
     def _chart(self, *, pyplot: bool) -> "Figure":
         from geodistrict.operations.time_windows.chart import windows_chart
 
-        return windows_chart(Day(self.window, len(self.allocation)), self.customers, pyplot=pyplot)
+        return windows_chart(
+            WindowedDay(self.window, len(self.allocation)), self.customers, pyplot=pyplot
+        )
 
 
 def worst_windows(
@@ -125,7 +127,7 @@ def worst_windows(
         if not 1e-12 <= value <= 1e12:
             raise InputError(f"{name} must be a number between 1e-12 and 1e+12, not {value:g}.")
     window = Window(**{name: float(value) for name, value in terms.items()})
-    day, total = Day(window, int(windows)), float(customers)
+    day, total = WindowedDay(window, int(windows)), float(customers)
     allocation, even = day.worst(total), day.even_profit(total)
     profit = float(window.profit(allocation).sum()) if np.ptp(allocation) else even
     return WorstWindows(window, total, allocation, profit, even, day.switch(), day.threshold)

@@ -16,28 +16,15 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 
-from geodistrict.districts.pages.map import plan_layers
-from geodistrict.districts.pages.outcome import Outcome
 from geodistrict.errors import InputError
 from geodistrict.io.outputs.saving import StrPath, staged_file
-from geodistrict.records import PlanRecord
 from geodistrict.report.colours import INK
 from geodistrict.report.maps.layers import Layer, Mark, Style, extent, outlines
 from geodistrict.report.maps.svg import place_labels, round_step
-from geodistrict.report.text import chart_text, number, round_number, shorten
+from geodistrict.text import chart_text, round_number, shorten
 
 _POINTS_PER_PIXEL = 0.75
 _FONT_SIZE = 8
-
-
-def plot_plan(record: PlanRecord, *, ax: Axes | None = None, pyplot: bool = False) -> Axes:
-    """Draw a plan in its working CRS. The options are those of `plot_layers`."""
-    outcome = Outcome(record)
-    ax = plot_layers(plan_layers(record, hidden=False), ax=ax, pyplot=pyplot)
-    workload = f"{number(outcome.score.workload_km, digits=4)} km{outcome.per_vehicle}"
-    title = f"{outcome.title}\nLargest {outcome.measure.lower()}: {workload}"
-    ax.set_title(title, loc="left", fontsize=_FONT_SIZE + 3)
-    return ax
 
 
 def plot_layers(layers: Sequence[Layer], *, ax: Axes | None = None, pyplot: bool = False) -> Axes:

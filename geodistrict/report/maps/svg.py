@@ -11,7 +11,7 @@ from markupsafe import Markup
 from geodistrict.arrays import Floats
 from geodistrict.report.maps.layers import Layer, Mark, data_url, extent, outlines
 from geodistrict.report.page import render
-from geodistrict.report.text import round_number, shorten
+from geodistrict.text import round_number, shorten
 
 _MARGIN = 16
 _LABEL_SIZE = 12

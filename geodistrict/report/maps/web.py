@@ -24,7 +24,7 @@ from geodistrict.arrays import Floats
 from geodistrict.io.outputs.exports import lonlat
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style, data_url, extent, outlines
 from geodistrict.report.page import asset
-from geodistrict.report.text import shorten
+from geodistrict.text import shorten
 
 _STEPS_PER_DEGREE = 1_000_000
 _FINEST_DETAIL = 1 / 20_000  # of the map's width

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.search.atoms.labelling import Territory
+from geodistrict.search.atoms.labelling import Labelling
 
 # The sum of the loads to this power stands in for their maximum, and also levels the others.
 _POWER = 16
@@ -14,7 +14,7 @@ _COOLINGS = 4
 
 
 def anneal(
-    territory: Territory,
+    labelling: Labelling,
     loads: Floats,
     cost: Callable[[int, int], float],
     *,
@@ -30,12 +30,12 @@ def anneal(
         typical: The cost of a typical unit.
         tries: About how many moves to try.
     """
-    labels, count, limit = territory.labels, len(loads), float(loads.max())
+    labels, count, limit = labelling.labels, len(loads), float(loads.max())
     now: list[float] = loads.tolist()
     # Hot enough that a typical unit can tip a balanced pair of districts the wrong way.
     hottest = _POWER * (typical / limit) ** 2 / count / 2
     rng, tried, penalty, best = np.random.default_rng(seed), 0, 0.0, 1.0
-    while tried < tries and not territory.board.expired and len(moves := territory.moves()):
+    while tried < tries and not labelling.board.expired and len(moves := labelling.moves()):
         cooled = tried * _COOLINGS / tries % 1
         margins = (hottest / 100**cooled * rng.exponential(size=len(moves))).tolist()
         tried += len(moves) + 20
@@ -46,9 +46,9 @@ def anneal(
             lighter, heavier = now[old] - cost(unit, old), now[new] + cost(unit, new)
             strain = (lighter / peak) ** _POWER - (now[old] / peak) ** _POWER
             strain += (heavier / peak) ** _POWER - (now[new] / peak) ** _POWER
-            added = territory.added_penalty(unit, new)
-            if strain / (_POWER * count) + added < margin and territory.allows(unit, new):
-                territory.move(unit, new)
+            added = labelling.added_penalty(unit, new)
+            if strain / (_POWER * count) + added < margin and labelling.allows(unit, new):
+                labelling.move(unit, new)
                 now[old], now[new], penalty = lighter, heavier, penalty + added
                 busiest = max(now) / limit
                 if busiest <= 1 and busiest + penalty < best - 1e-9:

@@ -14,8 +14,8 @@ from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.search.atoms.anneal import anneal, last
 from geodistrict.search.atoms.joining import pieces
-from geodistrict.search.atoms.labelling import Board, Territory
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.search.atoms.labelling import Board, Labelling
+from geodistrict.workload.model import Setting, ShapeScorer
 
 # The middle of a bracket is about ten times as near to the workload as its ends are.
 _TOLERANCE = 5e-3
@@ -28,8 +28,9 @@ _UNITS_A_DISTRICT = 30
 class Scales:
     """Quick estimates of the workload per vehicle."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._model, self._vehicles = problem.model(), problem.vehicles
+    def __init__(self, problem: Setting) -> None:
+        self._model: ShapeScorer = problem.model()
+        self._vehicles = problem.vehicles
         self.evaluations = 0
 
     def __call__(self, districts: Shapes, depots: Ints | None = None) -> Floats:
@@ -52,7 +53,7 @@ def descend(board: Board, labels: Ints, scales: Scales) -> Iterator[Ints]:
     """Yield ever better labellings. By the estimates, none has a busier depot than the first."""
     group = _groups(board, labels)
     board, labels = board.grouped(group), labels[np.unique(group, return_index=True)[1]]
-    districts, penalty = board.districts(labels), Territory(board, labels).penalty
+    districts, penalty = board.districts(labels), Labelling(board, labels).penalty
     now = _State(labels, districts, scales(districts))
     limit, budget = now.loads.max(), scales.evaluations + _EVALUATIONS
 
@@ -61,11 +62,11 @@ def descend(board: Board, labels: Ints, scales: Scales) -> Iterator[Ints]:
 
     margins, best, failures = _Margins(len(districts), unknown=9 * limit), merit(now), 0
     while failures < _PATIENCE and scales.evaluations < budget and not board.expired:
-        territory = Territory(board, now.labels)
-        if not (costs := margins.measure(territory, now, scales)):
+        labelling = Labelling(board, now.labels)
+        if not (costs := margins.measure(labelling, now, scales)):
             return
         typical, tries, seed = float(np.mean(costs)), _TRIES_A_COST * len(costs), failures
-        found = anneal(territory, now.loads, margins.cost, typical=typical, tries=tries, seed=seed)
+        found = anneal(labelling, now.loads, margins.cost, typical=typical, tries=tries, seed=seed)
         labels, failures = last(found, now.labels), failures + 1
         if not (moved := labels != now.labels).any():
             continue
@@ -96,15 +97,15 @@ class _Margins:
         for depot in depots:
             self._known[depot].clear()
 
-    def measure(self, territory: Territory, now: _State, scales: Scales) -> list[float]:
+    def measure(self, labelling: Labelling, now: _State, scales: Scales) -> list[float]:
         """Measure both sides of the moves out of the busiest districts. Return all known costs."""
-        moves = np.unique(territory.moves(), axis=0)
+        moves = np.unique(labelling.moves(), axis=0)
         moves = moves[np.argsort(-now.loads[now.labels[moves[:, 0]]], kind="stable")]
-        free = [move for move in moves.tolist() if territory.is_free(*move)][:_MOVES_A_ROUND]
-        sides = {(unit, depot) for unit, new in free for depot in (territory.labels[unit], new)}
+        free = [move for move in moves.tolist() if labelling.is_free(*move)][:_MOVES_A_ROUND]
+        sides = {(unit, depot) for unit, new in free for depot in (labelling.labels[unit], new)}
         if wanted := sorted(side for side in sides if side[0] not in self._known[side[1]]):
             units, depots = np.array(wanted).T
-            own, land = now.labels[units] == depots, territory.board.units[units]
+            own, land = now.labels[units] == depots, labelling.board.units[units]
             shapes = now.districts[depots]
             shapes[own] = shapely.difference(shapes[own], land[own])
             shapes[~own] = shapely.union(shapes[~own], land[~own])

@@ -91,7 +91,7 @@ class Board:
         )
 
 
-class Territory:
+class Labelling:
     """A labelling under local search. Lists, since single items are read millions of times."""
 
     def __init__(self, board: Board, labels: Ints) -> None:

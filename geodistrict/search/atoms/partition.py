@@ -5,67 +5,22 @@ depot and term, y >= 0 with sum 1, and gives every piece to the depot for which 
 Newton's method solves a smoothed dual, whose soft assignment is a partition at every step.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-import shapely
 
-from geodistrict.arrays import Floats, sum_by
-from geodistrict.geometry.density import Density
-from geodistrict.geometry.polygons import edges
-from geodistrict.geometry.wedges import Wedges
+from geodistrict.arrays import Floats
+from geodistrict.search.atoms.table import AtomTable
 from geodistrict.workload.model import Rates
 
-_GRID_CELLS = 5000
 _ACCURACY = 1e-4
 
 
-class Pieces(NamedTuple):
-    """A density in small pieces: the integrals of |x - p| f for each depot, and of sqrt(f)."""
-
-    distance: Floats
-    root: Floats
-
-    @classmethod
-    def of(cls, density: Density, depots: Floats) -> "Pieces":
-        """Cut the large units along a grid, and gather the small ones by its cells."""
-        bounds = shapely.bounds(density.units)
-        low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
-        side = np.sqrt(density.spread.area.sum() / max(_GRID_CELLS, 100 * len(depots)))
-        side = max(side, (high - low).max() / 400)
-        large = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > 2 * side
-        x, y = np.mgrid[low[0] : high[0] : side, low[1] : high[1] : side].reshape(2, -1)
-        boxes = shapely.box(x, y, x + side, y + side)
-        big = np.flatnonzero(large)
-        cell, unit = shapely.STRtree(density.units[big]).query(boxes, predicate="intersects")
-        unit, cut = big[unit], boxes[cell]
-        shapely.prepare(density.units[big])
-        edge = ~shapely.contains(density.units[unit], cut)
-        cut[edge] = shapely.intersection(density.units[unit[edge]], cut[edge])
-
-        # Pieces of a like density stay apart, since the best border follows the density too.
-        spots = np.vstack([np.c_[x, y][cell] + side / 2, density.spread.centroid[~large]])
-        unit = np.append(unit, np.flatnonzero(~large))
-        keys = np.column_stack([(spots - low) // side, np.log2(density.height[unit]) // 1])
-        keys, group = np.unique(keys, axis=0, return_inverse=True)
-        start, end, piece = edges(np.append(cut, density.units[~large]))
-        group, unit = group[piece], unit[piece]
-        distance = np.empty((len(depots), len(keys)))
-        for row, depot in zip(distance, depots, strict=True):
-            wedges = Wedges.of(start - depot, end - depot)
-            row[:] = sum_by(group, wedges.distance() * density.height[unit], len(keys))
-        root = sum_by(group, wedges.area() * density.root_height[unit], len(keys))
-        real = root > 1e-12 * root.sum()
-        return cls(distance[:, real].clip(0), root[real])
-
-
-def best_workloads(pieces: Pieces, rates: Rates, vehicles: Floats) -> tuple[float, float]:
+def best_workloads(atoms: AtomTable, rates: Rates, vehicles: Floats) -> tuple[float, float]:
     """The least lower and upper expression of the busiest depot, over partitions of the pieces.
 
     A partition attains each value, so cutting the pieces finer could only lower them.
     """
-    radial = rates.radial * pieces.distance
-    terms = np.array([radial, np.broadcast_to(rates.touring * pieces.root, radial.shape)])
+    radial = rates.radial * np.asarray(atoms.radial) * atoms.shares
+    terms = np.array([radial, np.broadcast_to(rates.touring * atoms.local, radial.shape)])
     terms /= vehicles[:, None]
     partitions = np.array([_least_maximum(terms), _least_maximum(terms.sum(axis=0)[None])])
     loads = np.einsum("tik,pik->pti", terms, partitions)

@@ -17,12 +17,11 @@ from geodistrict.errors import InputError
 from geodistrict.geometry.adjacency import find_borders
 from geodistrict.geometry.tiling import covering, filled
 from geodistrict.search.atoms.anneal import anneal, last
-from geodistrict.search.atoms.costs import UnitCosts
+from geodistrict.search.atoms.census import unit_table
 from geodistrict.search.atoms.descend import Scales, descend
 from geodistrict.search.atoms.joining import join_up, split_districts, with_large_pieces
-from geodistrict.search.atoms.labelling import Board, Territory
-from geodistrict.search.diagrams.problem import Problem
-from geodistrict.workload.model import Rates
+from geodistrict.search.atoms.labelling import Board, Labelling
+from geodistrict.workload.model import Rates, Setting
 
 _TRIES, _TRIES_A_UNIT = 400_000, 3000
 _FOOTHOLDS = 8
@@ -53,15 +52,15 @@ class UnitSearch:
         covered: The units' share of demand, or without a census of the region.
     """
 
-    def __init__(self, problem: Problem, units: Shapes, locks: Ints) -> None:
+    def __init__(self, problem: Setting, units: Shapes, locks: Ints, *, free_depots: bool) -> None:
         self._problem, self._scales, self._costs = problem, Scales(problem), None
         shares = shapely.area(units) / problem.region.area
         if problem.density:
-            self._costs = UnitCosts(units, problem.density, problem.depots, Rates.at(problem.t))
+            self._costs = unit_table(units, problem.density, problem.depots, Rates.at(problem.t))
             shares = self._costs.shares
         self.covered = float(shares.sum())
         seats = np.full(len(problem.depots), -1)
-        if not problem.free_depots:
+        if not free_depots:
             spots = shapely.points(problem.depots)
             depot, unit = shapely.STRtree(units).query(spots, predicate="intersects")
             seats[depot] = unit
@@ -94,11 +93,11 @@ class UnitSearch:
         if self._splits(labels) > self._splits(home):
             joined = join_up(board.borders, labels, self._seated(labels), shapely.area(board.units))
             labels = joined if board.away(joined) <= board.allowance else labels
-        territory = Territory(board, labels)
+        labelling = Labelling(board, labels)
         for depot, seat in enumerate(board.seats.tolist()):
-            if seat >= 0 and depot not in labels and territory.allows(seat, depot):
-                territory.move(seat, depot)  # A new depot starts where it stands.
-        return self._improve(board, np.array(territory.labels))
+            if seat >= 0 and depot not in labels and labelling.allows(seat, depot):
+                labelling.move(seat, depot)  # A new depot starts where it stands.
+        return self._improve(board, np.array(labelling.labels))
 
     def _seated(self, labels: Ints) -> Ints:
         """The locks, plus each depot's seat. Of rivals for one, the unit's label goes first."""
@@ -124,10 +123,10 @@ class UnitSearch:
 
     def _improvements(self, board: Board, labels: Ints) -> Iterator[Ints]:
         problem = self._problem
-        if problem.model_name.endswith("census") and not problem.radius:
+        if problem.kind.needs_census and not problem.radius:
             yield from self._annealed(board, labels)
             return
-        if problem.model_name == "near-census":
+        if problem.kind.needs_census:
             # Close to the census, a worst case is nearly a multiple of the census workload.
             before = self._loads(labels)
             guess = last(self._annealed(board, labels, before), labels)
@@ -146,9 +145,9 @@ class UnitSearch:
             factors = np.where(sums > 0, loads / np.maximum(sums, 1e-3 * sums.max()), factors)
         weights: list[float] = factors.tolist()
         return anneal(
-            Territory(board, labels),
+            Labelling(board, labels),
             sums * factors,
-            lambda unit, depot: costs(unit, depot) * weights[depot],
+            lambda unit, depot: costs.cost(unit, depot) * weights[depot],
             typical=float(each @ (each * factors[labels]) / each.sum()),
             tries=min(_TRIES, _TRIES_A_UNIT * len(labels)),
         )

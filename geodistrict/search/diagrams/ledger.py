@@ -10,7 +10,7 @@ import numpy as np
 from geodistrict.arrays import Floats, Ints
 from geodistrict.geometry.power import Cells, PowerDiagrams
 from geodistrict.search.diagrams.node import Node
-from geodistrict.workload.model import Brackets, Precision, WorkloadModel
+from geodistrict.workload.model import Brackets, CellGauge, Precision
 
 
 class Progress(NamedTuple):
@@ -51,7 +51,7 @@ class Ledger:
     """Measures cells, and keeps the best plan and the best lower bound that they reveal."""
 
     diagrams: PowerDiagrams
-    model: WorkloadModel
+    model: CellGauge
     vehicles: Floats
     root: Node
     gap: float

@@ -33,7 +33,7 @@ class Lines(NamedTuple):
         return self.shift + self.facing @ step + self.give * rise - step
 
 
-class Reach(NamedTuple):
+class Reaches(NamedTuple):
     """Each depot's reach.
 
     Attributes:
@@ -63,7 +63,7 @@ class _Trials(NamedTuple):
 
 def find_reach(
     ledger: Ledger, weights: Floats, readings: Readings, trust: Trust, level: float, room: Floats
-) -> Reach:
+) -> Reaches:
     """Search along each depot's own weight, which may rise by `room` at most."""
     count, precision = len(weights), trust.precision
     last = _Trials(np.zeros(count), readings.estimate, readings.slopes.copy())
@@ -111,7 +111,7 @@ def find_reach(
         np.where(wall[:, None], wall_facing, tangent.facing),
         np.where(wall, 1e-6 * trust.scale / level, tangent.give),
     )
-    return Reach(
+    return Reaches(
         lines, wall, beyond, np.where(wall, (wall_at - beyond.shift) / beyond.give, np.inf)
     )
 

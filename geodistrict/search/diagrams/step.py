@@ -3,12 +3,12 @@
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.search.diagrams.reach import Lines, Reach
+from geodistrict.search.diagrams.reach import Lines, Reaches
 
 _POLICIES = 50
 
 
-def best_step(reach: Reach, slack: Floats, leak: Floats) -> tuple[Lines, Floats, float]:
+def best_step(reach: Reaches, slack: Floats, leak: Floats) -> tuple[Lines, Floats, float]:
     """The lines in force, the change of weights, and the rise of the level.
 
     No lead may grow by more than its `slack`. `leak` damps the step.

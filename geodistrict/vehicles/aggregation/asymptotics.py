@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from geodistrict.arrays import Floats, sum_by
 from geodistrict.errors import GeodistrictWarning, InputError, require_positive
-from geodistrict.vehicles.aggregation.bounds import Model, lower_model, upper_model
+from geodistrict.vehicles.aggregation.bounds import Relaxation, lower_model, upper_model
 from geodistrict.vehicles.aggregation.customers import per_customer
 from geodistrict.vehicles.aggregation.method import require_servable
-from geodistrict.vehicles.aggregation.program import Program
+from geodistrict.vehicles.aggregation.program import TourProgram
 from geodistrict.vehicles.aggregation.tours import Kind, lone_costs
 from geodistrict.vehicles.aggregation.types import Types
 
@@ -101,7 +101,7 @@ def asymptotic_cost(types: Types, kind: Kind, *, weights: ArrayLike = 1.0) -> As
     )
 
 
-def _is_smooth(model: Model, program: Program) -> bool:
+def _is_smooth(model: Relaxation, program: TourProgram) -> bool:
     """The value is convex in the counts, and has a kink just where the prices are not unique."""
     nudge = np.random.default_rng(0).normal(0, 1e-4, len(model.counts)) * model.counts
     up, down = (

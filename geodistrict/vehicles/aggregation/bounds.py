@@ -10,14 +10,14 @@ from geodistrict.vehicles.aggregation.customers import Customers
 from geodistrict.vehicles.aggregation.enumeration import Catalogue, TooManyTours
 from geodistrict.vehicles.aggregation.exchanges import Exchanges
 from geodistrict.vehicles.aggregation.kinds import Capacity
-from geodistrict.vehicles.aggregation.program import Pricer, Program, generate
+from geodistrict.vehicles.aggregation.program import Pricer, TourProgram, generate
 from geodistrict.vehicles.aggregation.recursion import MOST_UNITS, Recursion, whole_units
 from geodistrict.vehicles.aggregation.tours import Kind, Tour, View, lone_costs
 from geodistrict.vehicles.aggregation.types import Types
 
 
 @dataclass(frozen=True)
-class Model:
+class Relaxation:
     """A program that is ready to be solved.
 
     Attributes:
@@ -39,7 +39,7 @@ class Model:
         start: dict[Tour, float] | None = None,
         seconds: float = math.inf,
         rounds: float = math.inf,
-    ) -> Program:
+    ) -> TourProgram:
         """Generate columns, beginning with lone trips and any tours in `start`."""
         lone: dict[Tour, float] = {(int(i),): self.alone[i] for i in np.flatnonzero(self.counts)}
         tours = lone | (start or {})
@@ -49,7 +49,7 @@ class Model:
 
 def lower_model(
     types: Types, kind: Kind, *, shares: Floats | None = None, units: int = MOST_UNITS
-) -> Model:
+) -> Relaxation:
     """The program whose `bound` no real routes can beat. Each customer must be servable alone.
 
     Args:
@@ -63,18 +63,18 @@ def lower_model(
     counts, alone = types.counts if shares is None else shares, lone_costs(kind, view)
     if type(kind) is not Capacity:
         most = counts if shares is None else np.where(counts, np.inf, 0)
-        return Model(kind, view, counts, alone, Catalogue.of(kind, view, most, slack=slack))
+        return Relaxation(kind, view, counts, alone, Catalogue.of(kind, view, most, slack=slack))
     loads, room = whole_units(view.burdens["load"], kind.capacity, round_up=False, most=units)
     # Loads that round to nothing would make endless tours. Skipping a customer lengthens no real
     # route by more than the slack, so the bound does without them.
     pricer = Recursion.of(view, loads, room, finite=shares is None)
     discount = slack * float(counts[loads == 0].sum())
-    return Model(kind, view, counts * (loads > 0), alone, pricer, discount)
+    return Relaxation(kind, view, counts * (loads > 0), alone, pricer, discount)
 
 
 def upper_model(
     types: Types, kind: Kind, *, shares: Floats | None = None, view: View | None = None
-) -> Model:
+) -> Relaxation:
     """The program whose tours any customers of the right types can drive.
 
     It leaves out types that are infeasible at their hardest, even alone.
@@ -96,7 +96,7 @@ def upper_model(
             pricer = Catalogue.of(kind, view, most)
         except TooManyTours:
             pricer = Exchanges(kind, view, finite=shares is None)
-    return Model(kind, view, counts, alone, pricer)
+    return Relaxation(kind, view, counts, alone, pricer)
 
 
 def radial_bound(customers: Customers, loads: Floats, capacity: float) -> float:

@@ -7,7 +7,12 @@ import numpy as np
 
 from geodistrict.arrays import Floats, Ints
 from geodistrict.errors import InputError
-from geodistrict.vehicles.aggregation.bounds import Model, lower_model, radial_bound, upper_model
+from geodistrict.vehicles.aggregation.bounds import (
+    Relaxation,
+    lower_model,
+    radial_bound,
+    upper_model,
+)
 from geodistrict.vehicles.aggregation.customers import Customers
 from geodistrict.vehicles.aggregation.filling import fill
 from geodistrict.vehicles.aggregation.kinds import Capacity
@@ -114,7 +119,7 @@ def require_servable(customers: Customers, kind: Kind) -> None:
 
 
 def route(
-    types: Types, model: Model, *, seconds: float = math.inf, rounds: float = math.inf
+    types: Types, model: Relaxation, *, seconds: float = math.inf, rounds: float = math.inf
 ) -> Routes:
     """Solve an upper program and round it, in so many `seconds` each. The bounds are left at 0."""
     kind, real = model.kind, types.customers.view()

@@ -44,7 +44,7 @@ class Pricer(Protocol):
 
 
 @dataclass(frozen=True)
-class Program:
+class TourProgram:
     """A program as far as it was solved. Its optimum lies between `bound` and `value`.
 
     Attributes:
@@ -69,14 +69,14 @@ def generate(
     *,
     seconds: float = math.inf,
     rounds: float = math.inf,
-) -> Program:
+) -> TourProgram:
     """Add tours to `start`, which must be able to serve `counts`, until none is better.
 
     Stops early after so many `seconds` or `rounds`. The first round, which may have code to
     compile, is always run and is not timed.
     """
     if not counts.any():
-        return Program(0.0, 0.0, {}, {}, np.zeros(len(counts)), finished=True)
+        return TourProgram(0.0, 0.0, {}, {}, np.zeros(len(counts)), finished=True)
     master = _Master(counts, start)
     bound, centre, done, deadline = -math.inf, None, 0, math.inf
     while True:
@@ -93,7 +93,7 @@ def generate(
         finished = not better or bound >= value * (1 - 1e-9)
         if finished or done >= rounds or time.monotonic() >= deadline:
             bound = min(max(bound, 0.0), value)
-            return Program(value, bound, master.usage(), master.costs, prices, finished)
+            return TourProgram(value, bound, master.usage(), master.costs, prices, finished)
         master.forget()
         master.add(better)
 

@@ -7,16 +7,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from geodistrict.arrays import Floats
-from geodistrict.vehicles.aggregation.bounds import Model
+from geodistrict.vehicles.aggregation.bounds import Relaxation
 from geodistrict.vehicles.aggregation.exchanges import joins
-from geodistrict.vehicles.aggregation.program import Offer, Program
+from geodistrict.vehicles.aggregation.program import Offer, TourProgram
 from geodistrict.vehicles.aggregation.tours import Tour, feasible_costs, trim
 
 _ALMOST = 1e-6
 _ROUNDS = 4
 
 
-def round_down(program: Program, left: Floats) -> Counter[Tour]:
+def round_down(program: TourProgram, left: Floats) -> Counter[Tour]:
     """The whole part of the solution. Its customers are taken out of the counts in `left`."""
     whole: Counter[Tour] = Counter()
     for tour, usage in program.usage.items():
@@ -27,7 +27,7 @@ def round_down(program: Program, left: Floats) -> Counter[Tour]:
     return whole
 
 
-def round_up(program: Program, left: Floats) -> Counter[Tour]:
+def round_up(program: TourProgram, left: Floats) -> Counter[Tour]:
     """The paper's rounding: drive every fraction in full, past the stops that are not needed."""
     whole = round_down(program, left)
     whole.update(_take(tour, left) for tour in _largest_fractions(program))
@@ -35,7 +35,7 @@ def round_up(program: Program, left: Floats) -> Counter[Tour]:
     return whole
 
 
-def dive(model: Model, program: Program, *, seconds: float = math.inf) -> Counter[Tour]:
+def dive(model: Relaxation, program: TourProgram, *, seconds: float = math.inf) -> Counter[Tour]:
     """Fix the whole tours, or else the largest fractions, and solve again for who is left.
 
     Rounding up spends a vehicle on each small fraction. Here it only ends a dive that runs late.
@@ -62,14 +62,14 @@ def dive(model: Model, program: Program, *, seconds: float = math.inf) -> Counte
     return whole
 
 
-def _largest(program: Program, left: Floats) -> Counter[Tour]:
+def _largest(program: TourProgram, left: Floats) -> Counter[Tour]:
     """The largest fraction, and those of the next largest that still find their customers."""
     fractions = _largest_fractions(program)
     leading = fractions[: 1 + len(fractions) // 8]
     return Counter(_take(tour, left) for tour in leading if trim(tour, left) == tour)
 
 
-def _largest_fractions(program: Program) -> list[Tour]:
+def _largest_fractions(program: TourProgram) -> list[Tour]:
     fractions = {tour: usage - int(usage + _ALMOST) for tour, usage in program.usage.items()}
     return sorted((tour for tour in fractions if fractions[tour] > 0), key=lambda t: -fractions[t])
 

@@ -14,8 +14,8 @@ import numpy as np
 from geodistrict.arrays import Floats
 from geodistrict.vehicles.routes.check import exceeds, faults
 from geodistrict.vehicles.routes.diagnosis import diagnose
-from geodistrict.vehicles.routes.exact import Model
-from geodistrict.vehicles.routes.highs import Program
+from geodistrict.vehicles.routes.exact import ArcProgram
+from geodistrict.vehicles.routes.highs import Minimisation
 from geodistrict.vehicles.routes.problem import Problem, Route, Solution
 from geodistrict.vehicles.routes.solver import Solver
 
@@ -76,7 +76,7 @@ def _partition(
     problem: Problem, costs: dict[Route, float], start: tuple[Route, ...], seconds: float
 ) -> list[Route]:
     """The cheapest of the candidate routes that together serve each stop once."""
-    program = Program()
+    program = Minimisation()
     driven = {route: program.choice(cost) for route, cost in costs.items()}
     serving: list[list[object]] = [[] for _ in problem.points]
     for route, choice in driven.items():
@@ -91,9 +91,9 @@ def _partition(
     return [r for r, v in zip(driven, program.values(driven.values()), strict=True) if v > 0.5]
 
 
-def model_with_reloads(problem: Problem, scenarios: Floats, seconds: float) -> Model:
+def model_with_reloads(problem: Problem, scenarios: Floats, seconds: float) -> ArcProgram:
     """The exact model, in which each scenario may replace any leg by a trip to the depot."""
-    model, lengths = Model(problem, seconds), problem.distances()
+    model, lengths = ArcProgram(problem, seconds), problem.distances()
     detour = (lengths[:, :1] + lengths[0] - lengths) / len(scenarios)
     for loads in scenarios:
         direct = {}

@@ -13,7 +13,7 @@ from geodistrict.vehicles.robust.unmet import worst_unmet
 from geodistrict.vehicles.routes.problem import Infeasible, Solution
 
 
-class Score(NamedTuple):
+class MethodScore(NamedTuple):
     """How one method fares. Without routes, its figures are NaN.
 
     Attributes:
@@ -42,7 +42,7 @@ def scores(
     members: Sequence[Ints],
     loads: LoadSet,
     capacity: float,
-) -> list[Score]:
+) -> list[MethodScore]:
     """A row for each method.
 
     Args:
@@ -51,13 +51,13 @@ def scores(
         loads: The set for all stops. One y holds for every depot.
         capacity: What a vehicle holds.
     """
-    rows: dict[str, Score] = {}
+    rows: dict[str, MethodScore] = {}
     for method in next(iter(results.values())):
         attempts = {place: tried[method] for place, tried in results.items()}
         found = [each for each in attempts.values() if isinstance(each, Solution)]
         if failed := [(p, each) for p, each in attempts.items() if not isinstance(each, Solution)]:
             place, failure = max(failed, key=lambda pair: isinstance(pair[1], Infeasible))
-            rows[method] = Score(method, status(failure), cause=f"{place}: {failure}")
+            rows[method] = MethodScore(method, status(failure), cause=f"{place}: {failure}")
             continue
         routes = [
             tuple(stops[np.array(route) - 1].tolist())
@@ -68,7 +68,7 @@ def scores(
         trips = [(stop,) for route in routes for stop in route] if method == RECOURSE else routes
         unmet, cost = worst_unmet(trips, loads, capacity), sum(each.cost for each in found)
         usual = cost if method == USUAL else rows[USUAL].cost
-        rows[method] = Score(
+        rows[method] = MethodScore(
             method,
             "optimal" if all(each.status == "optimal" for each in found) else "feasible",
             len(routes),

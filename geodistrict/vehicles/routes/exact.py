@@ -23,7 +23,7 @@ from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.vehicles.routes.check import exceeds, faults
 from geodistrict.vehicles.routes.cuts import crowded_sets
-from geodistrict.vehicles.routes.highs import Program
+from geodistrict.vehicles.routes.highs import Minimisation
 from geodistrict.vehicles.routes.problem import Infeasible, NotFound, Problem, Route, Solution
 
 MOST_STOPS = 100
@@ -43,7 +43,7 @@ def prove(problem: Problem, *, seconds: float, start: Solution | None = None) ->
     """
     if problem.size == 0:
         return Solution((), 0.0, 0.0)
-    model = Model(problem, seconds)
+    model = ArcProgram(problem, seconds)
     found, bound = model.solve(start.routes if start else ())
     # HiGHS forgives a tiny overload, and the check does not.
     options = [Solution.of(problem, found)] if found and not any(faults(problem, found)) else []
@@ -75,14 +75,14 @@ def require_small(problem: Problem) -> None:
         )
 
 
-class Model:
+class ArcProgram:
     """The program for one problem. More variables and rows may be added before `solve`."""
 
     def __init__(self, problem: Problem, seconds: float) -> None:
         require_small(problem)
         self.problem, self.deadline = problem, time.monotonic() + seconds
         self.stops = range(1, problem.size + 1)
-        self.program = program = Program()
+        self.program = program = Minimisation()
         self.cases = problem.load_cases
         if problem.pickups is not None:
             self.cases = np.vstack([self.cases, problem.pickups])

@@ -10,7 +10,7 @@ import numpy as np
 from geodistrict.arrays import Floats
 
 
-class Program:
+class Minimisation:
     """A minimisation, written with highspy's variables and solved to the last digit."""
 
     def __init__(self) -> None:

@@ -22,7 +22,7 @@ class Leg(NamedTuple):
         trip: Legs with one number lie between the same two visits to the depot.
         phase: Under sharing: 1 in the zone, 2 on the way home, 3 on an extra trip. Under detour
             to depot: 1 until the first detour, and 2 after it.
-        path: The places driven through, as numbers in `Day.points`.
+        path: The places driven through, as numbers in `DrivenDay.points`.
         served: The customers whose loads were taken.
     """
 
@@ -32,7 +32,7 @@ class Leg(NamedTuple):
     served: list[int]
 
 
-class Day:
+class DrivenDay:
     """A day's customers and what the fleet did.
 
     Attributes:
@@ -54,7 +54,7 @@ class Day:
         self.late: set[int] = set()
 
     @classmethod
-    def with_detours(cls, zones: Zones, rng: np.random.Generator) -> "Day":
+    def with_detours(cls, zones: Zones, rng: np.random.Generator) -> "DrivenDay":
         """Each vehicle serves its zone. When a load does not fit, it unloads and comes back."""
         day = cls(zones, rng)
         for route in day._routes:
@@ -66,7 +66,7 @@ class Day:
         return day
 
     @classmethod
-    def with_sharing(cls, zones: Zones, rng: np.random.Generator) -> "Day":
+    def with_sharing(cls, zones: Zones, rng: np.random.Generator) -> "DrivenDay":
         """The three phases of threshold global sharing."""
         day = cls(zones, rng)
         room, overflows = day._serve_zones()

@@ -11,7 +11,7 @@ from geodistrict.arrays import Floats
 from geodistrict.errors import require_count
 from geodistrict.sweeps import Counter, sweep
 from geodistrict.vehicles.replications import interval
-from geodistrict.vehicles.sharing.day import Day
+from geodistrict.vehicles.sharing.day import DrivenDay
 from geodistrict.vehicles.sharing.formulas import predict_detour, predict_sharing, require_design
 from geodistrict.vehicles.sharing.operation import Operation
 from geodistrict.vehicles.sharing.zones import Zones, lay_zones
@@ -49,9 +49,9 @@ class Scheme:
         parts = predict_sharing(self.operation, vehicles=self.vehicles, threshold=self.threshold)
         return parts.total
 
-    def day(self, number: int = 0, *, seed: int = 0) -> Day:
+    def day(self, number: int = 0, *, seed: int = 0) -> DrivenDay:
         """One day's routes. All schemes of an operation meet the same customers on it."""
-        work = Day.with_detours if self.threshold is None else Day.with_sharing
+        work = DrivenDay.with_detours if self.threshold is None else DrivenDay.with_sharing
         return work(self.zones, np.random.default_rng([seed, number]))
 
 

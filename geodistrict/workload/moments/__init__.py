@@ -20,7 +20,7 @@ from geodistrict.geometry.mesh import Mesh
 from geodistrict.geometry.patches import PatchTree
 from geodistrict.geometry.power import HAIRLINE, Cells
 from geodistrict.workload.cases import WorstCase
-from geodistrict.workload.model import Brackets, Precision, Rates
+from geodistrict.workload.model import Brackets, ModelKind, Precision, Rates
 from geodistrict.workload.moments.anchor import Anchor
 from geodistrict.workload.moments.bracket import Closed, Land, close_brackets
 from geodistrict.workload.moments.case import worst_case_of
@@ -53,7 +53,7 @@ class MomentsModel:
         self._guesses = np.zeros((len(depots), 6))
 
     def measure(self, cells: Cells, precision: Precision) -> tuple[Brackets, Floats]:
-        """See `WorkloadModel`."""
+        """See `CellGauge`."""
         cells = self.frame.whiten_cells(cells)
         mesh = self._tree.cut(self._land.mesh, cells)
         lower, upper = np.zeros((2, len(cells.depot)))
@@ -65,7 +65,7 @@ class MomentsModel:
         return Brackets(lower, upper), slopes
 
     def worst_cases(self, districts: Shapes, tolerance: float, depot: Ints) -> list[WorstCase]:
-        """See `WorkloadModel`."""
+        """See `ShapeScorer`."""
         anchor = self._land.anchor
         idle = np.column_stack([self.frame.restore(anchor.points), anchor.masses])
         cases = [WorstCase(district, 0.0, 0.0, lambda: idle) for district in districts]
@@ -95,3 +95,15 @@ class MomentsModel:
         for closed in close_brackets(mesh, self._tiler(depot), self._land, precision, guess, free):
             self._guesses[depot[closed.districts]] = closed.demands.quadratic[closed.districts]
             yield closed
+
+
+KIND = ModelKind(
+    build=lambda given, rates: MomentsModel(
+        given.depots, rates, region=given.region, mean=given.mean, covariance=given.covariance
+    ),
+    assumption=lambda _: (
+        "Only the centre of demand and its spread (the mean and the covariance) are trusted. "
+        "Customers may be anywhere in the region that keeps that centre and does not widen that "
+        "spread, and each depot is rated on the pattern that is hardest for it."
+    ),
+)

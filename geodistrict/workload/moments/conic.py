@@ -39,7 +39,7 @@ class Problems(NamedTuple):
     free: Bools
 
 
-class Solution(NamedTuple):
+class DualPoint(NamedTuple):
     """A strictly feasible dual point, and masses that meet the moments almost exactly."""
 
     quadratic: Floats
@@ -62,7 +62,7 @@ def as_matrix(quadratic: Floats) -> Floats:
 
 def solve(
     problems: Problems, start: Floats, accuracy: Floats, doubt: Floats, leeway: float
-) -> Solution:
+) -> DualPoint:
     """Solve each problem to a relative duality gap of `accuracy`.
 
     `start` is a guess at the quadratic, and `doubt` its relative error: 1 for a guess of zero.
@@ -152,4 +152,4 @@ def solve(
         cones += lengths[..., None, None] * changes
         centring = np.clip((1 - lengths.min(axis=0)) ** 2, 0.05, 0.8)
 
-    return Solution(quadratic, masses * real, cones[1])
+    return DualPoint(quadratic, masses * real, cones[1])

@@ -16,11 +16,12 @@ from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import edges
 from geodistrict.geometry.power import Cells
 from geodistrict.geometry.wedges import Wedges, ring_integrals
+from geodistrict.text import percent
 from geodistrict.workload.cases import WorstCase
-from geodistrict.workload.census import Outlines
-from geodistrict.workload.model import Brackets, Precision, Rates
+from geodistrict.workload.census import CensusModel, Outlines
+from geodistrict.workload.model import Brackets, ModelKind, Precision, Rates, Setting, WorkloadModel
 from geodistrict.workload.near_census.case import ring_case
-from geodistrict.workload.near_census.rings import Rings, Solution, solve
+from geodistrict.workload.near_census.rings import RingBracket, Rings, solve
 from geodistrict.workload.near_census.slopes import Solved, side_slopes
 
 _MOST_RINGS = 20_000
@@ -42,21 +43,21 @@ class NearCensusModel:
         self._density = density if radius < 1 else None
 
     def measure(self, cells: Cells, precision: Precision) -> tuple[Brackets, Floats]:
-        """See `WorkloadModel`."""
+        """See `CellGauge`."""
         depots = self._depots[cells.depot]
         solved = self._solve(cells.land(self._region), cells.polygons(), depots, precision)
         slopes = side_slopes(solved, cells, depots, self._rates, self._density)
         return Brackets(*solved.solution[:2]), slopes
 
     def worst_cases(self, districts: Shapes, tolerance: float, depot: Ints) -> list[WorstCase]:
-        """See `WorkloadModel`."""
+        """See `ShapeScorer`."""
         solved = self._solve(districts, districts, self._depots[depot], Precision(tolerance))
         anywhere = shapely.get_coordinates(self._region)[:1]
         corners = np.vstack([solved.land.start, anywhere])[solved.farthest]
         return [
             ring_case(
                 district,
-                Solution._make(column[k] for column in solved.solution),
+                RingBracket._make(column[k] for column in solved.solution),
                 depot=self._depots[depot[k]],
                 radii=solved.radii[k],
                 corner=corners[k],
@@ -94,3 +95,24 @@ class NearCensusModel:
             if (width <= precision.width(solution.lower)).all() or count > _MOST_RINGS:
                 return Solved(outline, units, farthest, radii, solution)
             count *= 3
+
+
+def _build(given: Setting, rates: Rates) -> WorkloadModel:
+    if not given.radius:
+        return CensusModel(given.depots, rates, density=given.census)
+    return NearCensusModel(
+        given.depots, rates, region=given.region, density=given.census, radius=given.radius
+    )
+
+
+def _assumption(radius: float) -> str:
+    # The share of customers that differ (total variation) lies between these two.
+    least, most = radius**2, radius * (2 - radius**2) ** 0.5
+    return (
+        f"Customers are spread roughly as in the census, within a Hellinger distance of "
+        f"{radius:g}. That covers every shift of up to {percent(least)} of them, to "
+        f"anywhere in the region, and broad shifts of at most {percent(most)}."
+    )
+
+
+KIND = ModelKind(build=_build, assumption=_assumption, needs_census=True, radius=0.1)

@@ -7,12 +7,12 @@ from geodistrict.arrays import Floats, Shapes
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.workload.cases import WorstCase
-from geodistrict.workload.near_census.rings import Solution
+from geodistrict.workload.near_census.rings import RingBracket
 
 
 def ring_case(
     district: shapely.Geometry,
-    solution: Solution,
+    solution: RingBracket,
     *,
     depot: Floats,
     radii: Floats,

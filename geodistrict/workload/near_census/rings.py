@@ -26,7 +26,7 @@ class Rings(NamedTuple):
     radial: Floats
 
 
-class Solution(NamedTuple):
+class RingBracket(NamedTuple):
     """A bracket, the dual point behind its upper value, and the demand behind its lower one.
 
     That demand is (`scale` * (b + eta * sqrt(f0)))^2 in each ring and (eta / (2 nu))^2 * f0 outside
@@ -41,7 +41,7 @@ class Solution(NamedTuple):
     atom: Floats
 
 
-def solve(rings: Rings, rates: Rates, radius: float, clearance: float) -> Solution:
+def solve(rings: Rings, rates: Rates, radius: float, clearance: float) -> RingBracket:
     """Bracket the worst case. The upper value keeps nu `clearance` times W above every reward."""
     b, affinity = rates.touring, 1 - radius**2
     plain = rings.plain.clip(0)
@@ -88,6 +88,6 @@ def solve(rings: Rings, rates: Rates, radius: float, clearance: float) -> Soluti
     best_eta = (2 * affinity - b * chords[1, :, 0]).clip(0) / chords[2, :, 0]
     upper = squared(chords, best_eta)[:, 0] / 4 + nu - best_eta * affinity + 1e-14 * nu
     land = area.any(axis=1)
-    return Solution(
+    return RingBracket(
         land * lower * (1 - ROUNDING), land * upper * (1 + ROUNDING), top + excess, eta, scale, atom
     )

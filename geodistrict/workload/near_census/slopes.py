@@ -13,7 +13,7 @@ from geodistrict.geometry.polygons import Edges
 from geodistrict.geometry.power import Cells
 from geodistrict.workload.census import Outlines
 from geodistrict.workload.model import Rates
-from geodistrict.workload.near_census.rings import Solution
+from geodistrict.workload.near_census.rings import RingBracket
 
 
 class Solved(NamedTuple):
@@ -24,7 +24,7 @@ class Solved(NamedTuple):
     units: Outlines
     farthest: Ints
     radii: Floats
-    solution: Solution
+    solution: RingBracket
 
 
 def side_slopes(

@@ -12,7 +12,7 @@ from geodistrict.geometry.wedges import Wedges
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-class Arcs(NamedTuple):
+class CircleArcs(NamedTuple):
     """Arcs of numbered circles, each running anticlockwise from the angle `start`."""
 
     circle: Ints
@@ -66,7 +66,7 @@ class PolarRegion:
             return self._corner[[self._outer.argmax()]], np.ones(1)
         return corners[wide], widening[wide]
 
-    def arcs(self, radii: Floats) -> Arcs:
+    def arcs(self, radii: Floats) -> CircleArcs:
         """The region's part of each circle about the origin. The radii ascend."""
         low, high = np.searchsorted(radii, [self._inner, self._outer])
         side, circle = spans(low, high - low)
@@ -81,7 +81,7 @@ class PolarRegion:
         circle, start, sweep = circle[order][:-1], angle[order][:-1], np.diff(angle[order])
         middle = radii[circle] * np.exp(1j * (start + sweep / 2))
         inside = (sweep > 0) & shapely.contains_xy(self.shape, middle.real, middle.imag)
-        return Arcs(circle[inside], start[inside], sweep[inside])
+        return CircleArcs(circle[inside], start[inside], sweep[inside])
 
 
 def _graded(length: Floats, scale: Floats) -> tuple[Ints, Floats, Floats]:

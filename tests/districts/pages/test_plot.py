@@ -5,8 +5,9 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from geodistrict.districts.pages.plot import plot_plan
 from geodistrict.errors import InputError
-from geodistrict.report.maps.plot import plot_plan, save_figure
+from geodistrict.report.maps.plot import save_figure
 from tests.records import HOSTILE_NAMES, grid_demand, make_record
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from geodistrict.districts.pages.outcome import Outcome
 from geodistrict.districts.pages.report import plan_card, plan_report
-from geodistrict.report.text import UNKNOWN
+from geodistrict.text import UNKNOWN
 from tests.browser import DESKTOP, PHONE, boxes, overlaps
 from tests.records import HOSTILE_NAMES, ROUNDING, grid_demand, make_record
 

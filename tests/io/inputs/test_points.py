@@ -161,7 +161,9 @@ def test_a_depot_far_from_the_region_is_refused_with_the_likely_slip(spot, remed
 def test_a_depot_outside_the_region_is_allowed_with_a_warning():
     depots = centres(name=list("ABCDEFGHI")).to_crs(4326).iloc[[0, 2]]
     demand = gd.read_demand(town().drop(index=2))
-    placed, warnings = warned(r"1 depot outside .*C \(1.00 km\)", place_depots, depots, demand)
+    placed, warnings = warned(
+        r"1 depot outside .*C \(1.00 km\)", place_depots, gd.read_depots(depots), demand
+    )
     assert shapely.get_coordinates(placed.geometry) == pytest.approx(CENTRES[[0, 2]], abs=1e-3)
     assert len(warnings) == 1
 

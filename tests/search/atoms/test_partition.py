@@ -3,7 +3,9 @@ import pytest
 from scipy.optimize import linprog
 
 from geodistrict.geometry.density import Density
-from geodistrict.search.atoms.partition import Pieces, best_workloads
+from geodistrict.search.atoms.census import grid_table
+from geodistrict.search.atoms.partition import best_workloads
+from geodistrict.search.atoms.table import AtomTable
 from geodistrict.workload.model import Rates
 from tests.references import BETA, SQUARE
 
@@ -26,9 +28,10 @@ def least_maximum(costs):
 def test_the_best_partition_matches_the_linear_program(depots, t):
     rng = np.random.default_rng(depots)
     spots, sites, mass = rng.random((150, 2)), rng.normal(0.5, 0.5, (depots, 1, 2)), rng.random(150)
-    pieces = Pieces(np.linalg.norm(spots - sites, axis=2) * mass / 75, np.sqrt(mass) / 110)
+    distance = np.linalg.norm(spots - sites, axis=2) / 75
+    pieces = AtomTable(distance, np.full(150, 1 / 110), mass)
     vehicles = rng.integers(1, 3, depots) * 1.0
-    costs = np.array([2 / t * pieces.distance, np.tile(BETA * pieces.root, (depots, 1))])
+    costs = np.array([2 / t * distance * mass, np.tile(BETA * np.sqrt(mass) / 110, (depots, 1))])
     costs /= vehicles[:, None]
     exact = np.array([least_maximum(costs), least_maximum(costs.sum(axis=0)[None])])
     ratios = best_workloads(pieces, Rates.at(t), vehicles) / exact
@@ -38,7 +41,7 @@ def test_the_best_partition_matches_the_linear_program(depots, t):
 
 def test_four_symmetric_depots_share_the_square_by_quarters():
     depots = np.array([[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]])
-    pieces = Pieces.of(Density.even([SQUARE], [1]), depots)
+    pieces = grid_table(Density.even([SQUARE], [1]), depots)
     radial = 2 * (np.sqrt(2) + np.arcsinh(1)) / 48
     exact = max(radial, BETA / 4), radial + BETA / 4
     assert best_workloads(pieces, Rates.at(1), np.ones(4)) == pytest.approx(exact, rel=3e-4)

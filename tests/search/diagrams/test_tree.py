@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.search.diagrams.problem import DiagramProblem
 from tests import catalogue
 from tests.references import DEPOTS, MOMENTS, NOTCHED, OPTIMA, SQUARE
 from tests.workload.test_census_models import problem as census_problem
@@ -16,7 +16,9 @@ FURTHER_SLICE = [*range(1, 280, 15), 232]
 
 def problem(depots=DEPOTS, region=SQUARE, t=1.0, **options):
     mean, covariance = map(np.array, MOMENTS.values())
-    return Problem(np.array(depots), np.ones(len(depots)), region, mean, covariance, t, **options)
+    return DiagramProblem(
+        np.array(depots), np.ones(len(depots)), region, mean, covariance, t, **options
+    )
 
 
 def overlap(first, second):

@@ -6,10 +6,10 @@ from itertools import islice
 import numpy as np
 import pytest
 import shapely
-from geodistrict.dispatching import Experiment, System, Territory
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geodistrict.dispatching import Experiment, System, Territory
 from geodistrict.vehicles.dispatch.experiment import BLOCK, serve
 from geodistrict.vehicles.dispatch.system import POLICIES
 

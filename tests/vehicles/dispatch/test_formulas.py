@@ -2,6 +2,8 @@ import math
 
 import numpy as np
 import pytest
+
+from geodistrict import InputError
 from geodistrict.dispatching import (
     Observation,
     Space,
@@ -12,8 +14,6 @@ from geodistrict.dispatching import (
     heavy_traffic_bound,
     heavy_traffic_estimate,
 )
-
-from geodistrict import InputError
 from geodistrict.vehicles.dispatch.formulas import bound_constant
 
 GAMMA = 2 / (3 * math.sqrt(math.pi))

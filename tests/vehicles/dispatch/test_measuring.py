@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
+
+from geodistrict import InputError
 from geodistrict.dispatching import (
     Experiment,
     System,
@@ -14,9 +17,6 @@ from geodistrict.dispatching import (
     fit_policy,
     measure,
 )
-from scipy.optimize import brentq
-
-from geodistrict import InputError
 from geodistrict.vehicles.dispatch.system import POLICIES
 from scripts.papers import dispatch as paper
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import shapely
-from geodistrict.sizing import Disk, Operation, Scheme, Territory, compare_schemes, simulate_days
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from geodistrict.sizing import Disk, Operation, Scheme, Territory, compare_schemes, simulate_days
 from geodistrict.vehicles.sharing.comparison import detour_late_share
 from geodistrict.vehicles.sharing.control import Overflow, assign_overflows, sweep_out
 from geodistrict.vehicles.sharing.day import DEPOT

@@ -1,6 +1,7 @@
-"""Numbers as people read them, and users' text made safe for charts."""
+"""Numbers and lists as people read them, and users' text made safe for charts."""
 
 import math
+from collections.abc import Iterable
 
 UNKNOWN = "\N{EN DASH}"
 
@@ -53,3 +54,23 @@ def chart_text(text: str) -> str:
     \$5 and \$6
     """
     return text.replace("$", r"\$")
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message.
+
+    >>> listing("abcd", most=2)
+    'a, b and 2 more'
+    """
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return (", ".join(words[:most]) or "none") + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
