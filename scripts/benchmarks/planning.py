@@ -10,13 +10,13 @@ import numpy as np
 import geodistrict as gd
 from geodistrict.districts.lines.posing import problem_of
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.search.diagrams.problem import Problem
+from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.workload.model import Precision
 from scripts.benchmarks.places import denver, ramsey
 from scripts.benchmarks.processes import IMPORTS, geodistrict, python
 
 
-def box_bisection_gap(problem: Problem, evaluations: int) -> float:
+def box_bisection_gap(problem: DiagramProblem, evaluations: int) -> float:
     """The plain method: halve boxes of weights, best first, and bound each by its inner cells."""
     diagrams, model = PowerDiagrams(problem.depots, problem.region), problem.model()
     everyone, order = np.arange(len(problem.depots)), itertools.count()
