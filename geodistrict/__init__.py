@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from geodistrict.operations.simulation.simulating import Simulation, simulate
     from geodistrict.operations.time_windows.windows import WorstWindows, worst_windows
     from geodistrict.records.demand import Demand
+    from geodistrict.search.atoms.sites.choosing import choose_sites
+    from geodistrict.search.atoms.sites.standing import SiteChoice
     from geodistrict.workload.cases import WorstCase
     from geodistrict.workload.single import worst_case
 
@@ -43,6 +45,8 @@ _HOMES = {
     "operations.simulation.simulating": ["Simulation", "simulate"],
     "operations.time_windows.windows": ["WorstWindows", "worst_windows"],
     "records.demand": ["Demand"],
+    "search.atoms.sites.choosing": ["choose_sites"],
+    "search.atoms.sites.standing": ["SiteChoice"],
     "workload.cases": ["WorstCase"],
     "workload.single": ["worst_case"],
 }
@@ -59,11 +63,13 @@ __all__ = [
     "RobustRoutes",
     "Routes",
     "Simulation",
+    "SiteChoice",
     "Study",
     "Units",
     "WorstCase",
     "WorstWindows",
     "assign",
+    "choose_sites",
     "demo",
     "dispatch",
     "evaluate",
