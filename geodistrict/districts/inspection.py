@@ -9,6 +9,7 @@ from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.crs import LONLAT, crs_name, move, project
 from geodistrict.io.inputs.depots import as_depots, place_depots
+from geodistrict.io.notes import Notes
 from geodistrict.io.regions import repair
 from geodistrict.records.demand import Demand, require_demand
 
@@ -36,7 +37,12 @@ def inspect(
         "warnings": list(demand.warnings),
     }
     if depots is not None:
-        placed, warnings = place_depots(as_depots(depots), demand)
+        placed, warnings = place_depots(as_depots(depots), demand, may_share=True)
+        notes = Notes(warnings=warnings)
+        if shared := placed.attrs["shared_spot"]:
+            notes.warn(f"{shared} Only a plan in hours allows it.")
+        if fault := placed.attrs["bad_limit"]:
+            notes.warn(f"{fault} A plan in hours refuses it.")
         lonlat = move(shapely.get_coordinates(placed.geometry), demand.crs, LONLAT).round(7)
         inside = placed.intersects(demand.region)
         summary["warnings"] += warnings

@@ -13,11 +13,13 @@ from geodistrict.errors import InputError
 from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, move
 from geodistrict.io.formats.layers import Source
+from geodistrict.io.inputs.depot_limits import read_limits
 from geodistrict.io.inputs.points import Points, read_points
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, matching, refuse_rows, row_name, to_numbers
 from geodistrict.io.regions import Region
 from geodistrict.records.demand import Demand
+from geodistrict.records.orders import Orders
 from geodistrict.text import counted, listing
 
 _NAME_TITLES = (
@@ -43,10 +45,13 @@ def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) ->
     Returns:
         One row for each depot, in the file's order: a unique `name` as text, the file's other
         columns, and a point. `vehicles`, if present, holds positive numbers.
-        `attrs["warnings"]` lists what the reader assumed.
+        So do `territories`, `max_hours`, `max_stops` and `max_minutes`, with NaN for a blank.
+        `attrs["warnings"]` lists what the reader assumed. `attrs["shared_spot"]` describes two
+        depots at one spot, and `attrs["bad_limit"]` one of those four columns that is unusable
+        and was left as it is. Both are empty if all is well.
 
     Raises:
-        InputError: For a blank or impossible position, or two depots at one spot.
+        InputError: For a blank or impossible position.
     """
     if isinstance(source, pd.DataFrame) and source.index.name not in (None, *source.columns):
         source = source.reset_index()  # Frames are often indexed by name.
@@ -59,7 +64,7 @@ def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) ->
     notes.keep([*getattr(source, "attrs", {}).get("warnings", []), *points.warnings])
     frame = points.to_frame()
     title, names = _names(table, name, notes)
-    _refuse_shared_spots(points, names)
+    shared = _shared_spot(points, names)
     if title in matching(table.columns, "name"):
         frame = frame.drop(columns=title)
     frame.insert(0, "name", names)
@@ -70,7 +75,11 @@ def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) ->
         frame = frame.rename(columns={column: "vehicles"}).assign(vehicles=vehicles)
     if "vehicles" not in frame and (unused := matching(table.columns, _LIKE_VEHICLES)):
         notes.warn(f"{name}: {unused[0]} was not used. To share work by it, call it vehicles.")
-    frame.attrs |= {"warnings": notes.warnings, "checked": _fingerprint(frame)}
+    limited, fault = read_limits(table, name=name)
+    for ours, (theirs, values) in limited.items():
+        frame = frame.rename(columns={theirs: ours}).assign(**{ours: values})
+    frame.attrs |= {"warnings": notes.warnings, "shared_spot": shared, "bad_limit": fault}
+    frame.attrs["checked"] = _fingerprint(frame)
     return frame
 
 
@@ -87,8 +96,19 @@ def _fingerprint(frame: gpd.GeoDataFrame) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()
 
 
-def place_depots(frame: gpd.GeoDataFrame, demand: Demand) -> tuple[gpd.GeoDataFrame, list[str]]:
+def require_apart(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The depots, unless two are at one spot, where distance alone cannot tell them apart."""
+    if shared := frame.attrs.get("shared_spot"):
+        raise InputError(shared)
+    return frame
+
+
+def place_depots(
+    frame: gpd.GeoDataFrame, demand: Demand | Orders, *, may_share: bool = False
+) -> tuple[gpd.GeoDataFrame, list[str]]:
     """Check depots, as read, against a region. Return them in its CRS, with every warning."""
+    if not may_share:
+        require_apart(frame)
     name = frame.attrs["file"]
     notes = Notes(warnings=list(frame.attrs["warnings"]))
     xy = shapely.get_coordinates(frame.geometry)
@@ -102,6 +122,7 @@ def place_depots(frame: gpd.GeoDataFrame, demand: Demand) -> tuple[gpd.GeoDataFr
         notes.warn(f"{name}: {counted(outside.sum(), 'depot')} outside the region: {which}.{doubt}")
     placed = gpd.GeoDataFrame(frame.drop(columns="geometry"), geometry=points, crs=demand.crs)
     placed.attrs = {"file": name, "warnings": notes.warnings}
+    placed.attrs |= {key: frame.attrs.get(key, "") for key in ("shared_spot", "bad_limit")}
     return placed, notes.warnings
 
 
@@ -129,7 +150,7 @@ def _names(table: pd.DataFrame, name: str, notes: Notes) -> tuple[str | None, li
     return (titles[0] if titles else None), names
 
 
-def _refuse_shared_spots(points: Points, names: list[str]) -> None:
+def _shared_spot(points: Points, names: list[str]) -> str:
     lonlat = points.xy_in(LONLAT)
     problem = f"the position is off the Earth in {points.crs.name}. Check the CRS."
     refuse_rows(points.table, ~np.isfinite(lonlat.sum(axis=1)), problem, name=points.name)
@@ -137,12 +158,11 @@ def _refuse_shared_spots(points: Points, names: list[str]) -> None:
     near = shapely.STRtree(spots).query(spots, predicate="dwithin", distance=_ONE_SPOT_M / 111e3)
     for pair in near.T[near[0] < near[1]][:1]:
         first, second = (f"{row_name(points.table, at)} ({names[at]})" for at in pair)
-        raise InputError(
-            f"{points.name}: {first} and {second} are at one spot. Remove one, or move it."
-        )
+        return f"{points.name}: {first} and {second} are at one spot. Remove one, or move it."
+    return ""
 
 
-def _refuse_misplaced(lonlat: Floats, names: list[str], demand: Demand, name: str) -> None:
+def _refuse_misplaced(lonlat: Floats, names: list[str], demand: Demand | Orders, name: str) -> None:
     beyond = Region(demand.region, demand.crs, "the region").metres_beyond
     away = beyond(lonlat)
     slips = {

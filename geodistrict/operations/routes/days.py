@@ -18,7 +18,7 @@ from geodistrict.geometry.locate import district_of
 from geodistrict.io.crs import LONLAT, ground_distance, move, working_crs
 from geodistrict.io.formats.files import FilePath
 from geodistrict.io.formats.layers import Source
-from geodistrict.io.inputs.depots import as_depots
+from geodistrict.io.inputs.depots import as_depots, require_apart
 from geodistrict.io.inputs.instances import is_instance, read_instance
 from geodistrict.io.inputs.stops import Stops, read_stops
 from geodistrict.io.notes import Notes
@@ -117,7 +117,7 @@ def read_day(
         if plan is not None and depots is None:
             day = _table_day(rows, plan.depots, plan, fleet, notes)
         elif plan is None and depots is not None:
-            day = _table_day(rows, as_depots(depots, crs=crs), None, fleet, notes)
+            day = _table_day(rows, require_apart(as_depots(depots, crs=crs)), None, fleet, notes)
         else:
             raise InputError(f"To route {rows.points.name}, give either --depots or --plan.")
     for depot, problem in enumerate(day.problems):

@@ -130,7 +130,6 @@ def test_depots_come_from_any_point_layer(tmp_path, suffix):
         ("D,0,0", "row 5: the position is 0, 0"),
         ("D,45.01,-93.11", "row 5: .*swapped"),
         ("D,45 N,93 W", "row 5, column lon: .*other axis"),
-        ("D,-93.1,45.0", r"row 3 \(NA\) and row 5 \(D\) are at one spot"),
         ("D,#REF!,45", "row 5, column lon: '#REF!' is not a"),
         ("D, Inc,-93.11,45", "row 5: 4 cells under a header of 3"),
         ('"D,-93.11,45\nE,-93.12,45', "row 5: a quotation mark is not closed"),
