@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from geodistrict.districts.study.study import Study, study
     from geodistrict.io.inputs.demand import read_demand
     from geodistrict.io.inputs.depots import read_depots
+    from geodistrict.io.inputs.roads import read_roads
     from geodistrict.io.inputs.units import Units
     from geodistrict.operations.dispatch.dispatching import Dispatch, dispatch
     from geodistrict.operations.fleet_size.sizing import Fleet, size_fleet
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from geodistrict.operations.simulation.simulating import Simulation, simulate
     from geodistrict.operations.time_windows.windows import WorstWindows, worst_windows
     from geodistrict.records.demand import Demand
+    from geodistrict.records.roads import Roads
     from geodistrict.search.atoms.sites.choosing import choose_sites
     from geodistrict.search.atoms.sites.standing import SiteChoice
     from geodistrict.workload.cases import WorstCase
@@ -38,6 +40,7 @@ _HOMES = {
     "districts.study.study": ["Study", "study"],
     "io.inputs.demand": ["read_demand"],
     "io.inputs.depots": ["read_depots"],
+    "io.inputs.roads": ["read_roads"],
     "io.inputs.units": ["Units"],
     "operations.dispatch.dispatching": ["Dispatch", "dispatch"],
     "operations.fleet_size.sizing": ["Fleet", "size_fleet"],
@@ -47,6 +50,7 @@ _HOMES = {
     "records.demand": ["Demand"],
     "search.atoms.sites.choosing": ["choose_sites"],
     "search.atoms.sites.standing": ["SiteChoice"],
+    "records.roads": ["Roads"],
     "workload.cases": ["WorstCase"],
     "workload.single": ["worst_case"],
 }
@@ -60,6 +64,7 @@ __all__ = [
     "InputError",
     "OutputError",
     "Plan",
+    "Roads",
     "RobustRoutes",
     "Routes",
     "Simulation",
@@ -78,6 +83,7 @@ __all__ = [
     "plan",
     "read_demand",
     "read_depots",
+    "read_roads",
     "robust_routes",
     "route",
     "simulate",

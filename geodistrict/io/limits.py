@@ -7,6 +7,8 @@ UNITS = 2_000_000
 WINDOW_CELLS = 250_000_000
 TABLE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 20_000_000_000
+OSM_BYTES = 2_000_000_000
+ROAD_LINES = 5_000_000
 
 
 def require_within(limit: int, count: int, what: str, *, name: str, remedy: str) -> None:

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geodistrict.arrays import Bools, Floats, Ints, sum_by
+from geodistrict.compiled import compiled
 from geodistrict.vehicles.aggregation.program import Offer
 from geodistrict.vehicles.aggregation.tours import DEPOT, Tour, View
-from geodistrict.vehicles.compiled import compiled
 
 MOST_UNITS = 1000
 """The finest division of a vehicle's capacity."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geodistrict.arrays import Floats
-from geodistrict.vehicles.compiled import compiled
+from geodistrict.compiled import compiled
 
 _HALVINGS = 40  # The last triangle is a millionth of the square across.
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.vehicles.compiled import compiled
+from geodistrict.compiled import compiled
 from geodistrict.vehicles.dispatch.tours import opened, partitioned, short_tour
 
 Records: TypeAlias = NDArray[Any]

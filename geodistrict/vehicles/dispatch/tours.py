@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.vehicles.compiled import compiled
+from geodistrict.compiled import compiled
 
 _NEIGHBOURS = 8
 _LONGEST_RUN = 3

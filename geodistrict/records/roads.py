@@ -1,0 +1,139 @@
+"""A road network, as `read_roads` found it."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import shapely
+
+from geodistrict.arrays import Bools, Floats, Ints, Shapes
+from geodistrict.errors import InputError
+from geodistrict.travel.network import Network
+from geodistrict.travel.outline import main_lines
+
+if TYPE_CHECKING:
+    from geodistrict.travel.roads import RoadTravel
+
+_LEAST_MARGIN_M, _MARGIN_SHARE = 10_000.0, 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Roads that a van may drive, with their free-flow times.
+
+    Attributes:
+        network: The links, in metres.
+        crs: Their CRS.
+        source: What was read and what was assumed, fit for JSON.
+        warnings: What the reader dropped or doubted.
+    """
+
+    network: Network = field(repr=False)
+    crs: pyproj.CRS = field(repr=False)
+    source: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    _travels: dict[str, "RoadTravel"] = field(default_factory=dict, init=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_travels": {}}
+
+    def matrix(self, origins: gpd.GeoSeries, destinations: gpd.GeoSeries) -> Floats:
+        """The seconds from each origin, a row, to each destination; infinite if there is no way.
+
+        Both are points in any CRS. The way between a point and its road counts.
+        """
+        start, end = self._points(origins, "origins"), self._points(destinations, "destinations")
+        travel = self.travel(self.crs)
+        return travel.matrix(travel.locate(start), travel.locate(end)).seconds
+
+    def travel(self, crs: pyproj.CRS) -> "RoadTravel":
+        """Trips between positions in a plane."""
+        from geodistrict.travel.roads import RoadTravel
+
+        crs = pyproj.CRS(crs)
+        key = "" if crs == self.crs else crs.srs
+        if key not in self._travels:
+            self._travels[key] = RoadTravel(self._drawn(crs))
+        return self._travels[key]
+
+    def around(self, shape: shapely.Geometry, crs: pyproj.CRS) -> Self:
+        """The roads near a shape, with a margin, since the best route may leave it."""
+        outline = shapely.segmentize(shape.envelope, max(shape.envelope.length / 64, 1e-9))
+        xy = _moved(shapely.get_coordinates(outline), crs, self.crs)
+        kept = within_margin(self.network, xy)
+        if not kept.any():
+            raise elsewhere(self.source["file"], self._lonlat(self.network.xy[:1])[0])
+        if kept.all():
+            return self
+        network = self.network[kept]
+        return replace(self, network=network, source=self.source | measure(network))
+
+    def main_lines(self, crs: pyproj.CRS, most: int) -> tuple[Shapes, Ints]:
+        """The most important roads in at most `most` vertices, and their ranks: 0 is the first."""
+        lines, ranks = main_lines(self.network, most)
+        return shapely.transform(lines, lambda xy: _moved(xy, self.crs, crs)), ranks
+
+    def _drawn(self, crs: pyproj.CRS) -> Network:
+        xy = _moved(self.network.xy, self.crs, crs)
+        if not np.isfinite(xy).all():
+            raise elsewhere(self.source["file"], self._lonlat(self.network.xy[:1])[0])
+        return replace(self.network, xy=xy)
+
+    def _lonlat(self, xy: Floats) -> Floats:
+        return _moved(xy, self.crs, pyproj.CRS(4326))
+
+    def _points(self, points: gpd.GeoSeries, noun: str) -> Floats:
+        if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame) or points.crs is None:
+            raise InputError(f"Give the {noun} as a GeoSeries of points that has a CRS.")
+        shapes = points.geometry.to_numpy()
+        if (shapely.get_type_id(shapes) != 0).any() or shapely.is_empty(shapes).any():
+            raise InputError(f"Some {noun} are not points. Drop them, or give their centroids.")
+        xy = _moved(shapely.get_coordinates(shapes), points.crs, self.crs)
+        if len(xy) and not (np.isfinite(xy).all() and within_margin(self.network, xy).any()):
+            raise InputError(f"The {noun} lie far from {self.source['file']}. Check their CRS.")
+        return xy
+
+
+def margin_box(xy: Floats) -> tuple[Floats, Floats]:
+    """The corners of the box in which roads matter to some points."""
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    margin = max(_LEAST_MARGIN_M, _MARGIN_SHARE * (high - low).max())
+    return low - margin, high + margin
+
+
+def within_margin(network: Network, xy: Floats) -> Bools:
+    """Which links matter to some points."""
+    if not (len(xy) and np.isfinite(xy).all()):
+        return np.zeros(len(network), dtype=bool)
+    (low, high), (least, greatest) = margin_box(xy), network.boxes()
+    return np.asarray(((greatest >= low) & (least <= high)).all(axis=1))
+
+
+def elsewhere(name: str, lonlat: Floats | None = None) -> InputError:
+    """The refusal of roads that lie far from where they are needed."""
+    place = "" if lonlat is None else " Its roads lie about longitude {:.2f}, latitude {:.2f}."
+    return InputError(
+        f"{name} has no road near the region.{place.format(*([] if lonlat is None else lonlat))} "
+        "Give the roads of the right place, and check the CRS of each input."
+    )
+
+
+def measure(network: Network) -> dict[str, Any]:
+    """The size of a network, fit for JSON. The one-way share is by length."""
+    one_way, metres = np.isinf(network.forward + network.backward), network.metres
+    return {
+        "links": len(network),
+        "nodes": int(np.count_nonzero(np.bincount(np.append(network.tail, network.head)))),
+        "km": round(float(metres.sum()) / 1000, 3),
+        "one_way_share": round(float(metres[one_way].sum() / metres.sum()), 4),
+    }
+
+
+def _moved(xy: Floats, source: pyproj.CRS, target: pyproj.CRS) -> Floats:
+    if source == target:
+        return xy
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    # pyproj takes an array of one element for a scalar.
+    return np.column_stack(transformer.transform(*(xy.T.tolist() if len(xy) == 1 else xy.T)))

@@ -1,0 +1,30 @@
+"""The roads that a map has room for."""
+
+import numpy as np
+import shapely
+
+from geodistrict.arrays import Ints, Shapes
+from geodistrict.travel.network import Network
+
+_FINENESS = 1 / 5000
+
+
+def main_lines(network: Network, most: int) -> tuple[Shapes, Ints]:
+    """Merged and simplified lines of at most `most` vertices in all, and the rank of each.
+
+    Ranks are taken whole, from the first, while they fit. Of the next, the longest lines are.
+    """
+    tolerance = _FINENESS * np.ptp(network.xy, axis=0).max()
+    lines, ranks = [], []
+    for rank in np.unique(network.rank):
+        links = shapely.multilinestrings(network[network.rank == rank].lines())
+        merged = shapely.get_parts(shapely.line_merge(links))
+        merged = merged[np.argsort(-shapely.length(merged), kind="stable")]
+        merged = shapely.simplify(merged, tolerance, preserve_topology=False)
+        used = np.cumsum(shapely.get_num_coordinates(merged))
+        lines.append(merged[used <= most])
+        ranks.append(np.full(len(lines[-1]), rank))
+        most -= used.max(initial=0)
+        if most <= 0:
+            break
+    return np.concatenate(lines), np.concatenate(ranks)
