@@ -15,6 +15,7 @@ from geodistrict.cli.dispatch import dispatch
 from geodistrict.cli.evaluate import evaluate
 from geodistrict.cli.export import export
 from geodistrict.cli.fleet import fleet
+from geodistrict.cli.guarding import FILE, guarded
 from geodistrict.cli.inspect import inspect
 from geodistrict.cli.plan import plan
 from geodistrict.cli.route import route
@@ -32,18 +33,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(demo)
+app.command()(guarded(demo, "plan"))
 app.command()(inspect)
-app.command()(plan)
-app.command()(evaluate)
-app.command()(study)
-app.command()(assign)
-app.command()(export)
-app.command()(dispatch)
-app.command()(fleet)
-app.command()(simulate)
-app.command()(route)
-app.command()(windows)
+app.command()(guarded(plan, "plan"))
+app.command()(guarded(evaluate, "plan"))
+app.command()(guarded(study, "study"))
+app.command()(guarded(assign, FILE))
+app.command()(guarded(export, FILE))
+app.command()(guarded(dispatch, "dispatch"))
+app.command()(guarded(fleet, "fleet"))
+app.command()(guarded(simulate, "simulation"))
+app.command()(guarded(route, "routes"))
+app.command()(guarded(windows, "windows"))
 
 
 def _show_version(wanted: bool) -> None:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from geodistrict.cli.options import Basemap, Output, PlanFolder, Seed, Workers, grouped
+from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.options import Output, PlanFolder, Seed, Workers, grouped
 from geodistrict.cli.simulated import print_result
 from geodistrict.cli.terminal import counter
 
@@ -47,16 +48,12 @@ class _Work:
 
 
 @grouped
-def dispatch(
-    plan: PlanFolder, output: Output, work: _Work, workers: Workers, basemap: Basemap = False
-) -> None:
+def dispatch(plan: PlanFolder, output: Output, work: _Work, workers: Workers, tiles: Tiles) -> None:
     """Simulate on-demand work: how long customers wait, and where."""
-    from geodistrict.io.outputs.saving import check_writable
     from geodistrict.operations.dispatch import dispatching
     from geodistrict.operations.dispatch.report import summary
 
-    check_writable(output)
     with workers.open() as executor, counter("Simulating") as progress:
         result = dispatching.dispatch(plan, **vars(work), executor=executor, progress=progress)
-    result.save(output, basemap=basemap)
+    result.save(output, basemap=tiles.choice)
     print_result(*summary(result), report=output / "dispatch.html")

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
+from geodistrict.cli.basemap import Tiles
 from geodistrict.cli.options import (
     Against,
-    Basemap,
     Depots,
     Inputs,
     Output,
@@ -26,6 +26,7 @@ def evaluate(
     ],
     whole: WholeUnits,
     output: Output,
+    tiles: Tiles,
     districts_layer: Annotated[
         str | None, Option(metavar="NAME", help="The district file's layer or sheet.")
     ] = None,
@@ -34,16 +35,13 @@ def evaluate(
         float | None,
         Option(metavar="SHARE", help="Realign by whole units, moving at most this much demand."),
     ] = None,
-    basemap: Basemap = False,
 ) -> None:
     """Score existing districts, compare them, or realign them."""
     from geodistrict.cli.results import deliver
     from geodistrict.districts import evaluation
-    from geodistrict.io.outputs.saving import check_writable
 
-    check_writable(output)
     result = evaluation.evaluate(
         depots.read(), inputs.read(), districts, **vars(workload), units=whole.spec(),
         against=against, max_move=max_move, layer=districts_layer, crs=inputs.crs,
     )  # fmt: skip
-    deliver(result, output, basemap=basemap)
+    deliver(result, output, basemap=tiles.choice)

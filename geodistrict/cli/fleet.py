@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from geodistrict.cli.options import Basemap, Output, PlanFolder, Seed, Workers, grouped
+from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.options import Output, PlanFolder, Seed, Workers, grouped
 from geodistrict.cli.simulated import print_result
 from geodistrict.cli.terminal import counter
 
@@ -33,16 +34,12 @@ class _Loads:
 
 
 @grouped
-def fleet(
-    plan: PlanFolder, output: Output, loads: _Loads, workers: Workers, basemap: Basemap = False
-) -> None:
+def fleet(plan: PlanFolder, output: Output, loads: _Loads, workers: Workers, tiles: Tiles) -> None:
     """Size each depot's fleet for loads that are known only on arrival."""
-    from geodistrict.io.outputs.saving import check_writable
     from geodistrict.operations.fleet_size.report import summary
     from geodistrict.operations.fleet_size.sizing import size_fleet
 
-    check_writable(output)
     with workers.open() as executor, counter("Simulating") as progress:
         result = size_fleet(plan, **vars(loads), executor=executor, progress=progress)
-    result.save(output, basemap=basemap)
+    result.save(output, basemap=tiles.choice)
     print_result(*summary(result), report=output / "fleet.html")

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from geodistrict.cli.basemap import Tiles
 from geodistrict.cli.options import (
     Against,
-    Basemap,
     Depots,
     Inputs,
     Output,
@@ -29,8 +29,8 @@ def plan(
     search: Search,
     whole: WholeUnits,
     output: Output,
+    tiles: Tiles,
     against: Against = None,
-    basemap: Basemap = False,
 ) -> None:
     """Design the districts, and prove how good they are.
 
@@ -38,16 +38,14 @@ def plan(
     """
     from geodistrict.cli.results import deliver
     from geodistrict.districts import design as planning
-    from geodistrict.io.outputs.saving import check_writable
 
-    check_writable(output)
     sites, demand = depots.read(), inputs.read()
     with search_display(search.gap) as show:
         result = planning.plan(
             sites, demand, **vars(workload), **vars(search), units=whole.spec(),
             against=against, crs=inputs.crs, progress=show,
         )  # fmt: skip
-    deliver(result, output, basemap=basemap)
+    deliver(result, output, basemap=tiles.choice)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from geodistrict.districts.plan import Plan
 from geodistrict.text import number, shorten
 
 
-def deliver(plan: Plan, folder: Path, *, basemap: bool) -> None:
+def deliver(plan: Plan, folder: Path, *, basemap: bool | str) -> None:
     """Save first, so that a closed pipe cannot lose the plan."""
     plan.save(folder, basemap=basemap)
     outcome = Outcome(plan)

@@ -91,11 +91,9 @@ def route(
 
     A table has lon and lat, and may have name, load, pickup, opens, closes and service.
     """
-    from geodistrict.operations.routes.folder import check_folder
     from geodistrict.operations.routes.routing import robust_routes
     from geodistrict.operations.routes.routing import route as route_day
 
-    check_folder(output, own="routes.json")
     uncertain = {name: value for name, value in vars(uncertainty).items() if value is not None}
     if uncertain and method != "search":
         raise InputError(f"--{next(iter(uncertain))} cannot go with --method {method}. Drop one.")

@@ -32,12 +32,10 @@ def simulate(
     seed: Seed = 0,
 ) -> None:
     """Route sampled days in each district, beside the nearest-depot plan."""
-    from geodistrict.operations.routes.folder import check_folder
     from geodistrict.operations.simulation import simulating as simulation
     from geodistrict.operations.simulation.report import district_columns, findings
     from geodistrict.text import shorten
 
-    check_folder(output, own="simulation.json")
     with workers.open() as executor, counter("Routing") as progress:
         result = simulation.simulate(
             plan,

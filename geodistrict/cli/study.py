@@ -34,7 +34,6 @@ def study(
     import numpy as np
 
     from geodistrict.districts.study import study as studies
-    from geodistrict.io.outputs.saving import check_writable
     from geodistrict.text import number, percent
 
     first, last, count = t_range
@@ -44,7 +43,6 @@ def study(
             "such as 0.2 20 100."
         )
     values = np.linspace(first or last / count, last, count)
-    check_writable(output)
     sites, demand = depots.read(), inputs.read()
     workers = workers if jobs is None else replace(workers, workers=jobs)
     try:

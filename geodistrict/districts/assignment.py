@@ -15,6 +15,7 @@ from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.points import Points, read_points
 from geodistrict.io.notes import Notes
+from geodistrict.io.origins import traced
 from geodistrict.io.outputs.labelled import check_output, with_labels, write_labelled
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.io.regions import Region
@@ -28,6 +29,7 @@ _ON_BORDER_M = 1.0
 _ELSEWHERE_M = 300e3
 
 
+@traced
 def assign(
     plan: Plan | StrPath,
     points: Source,

@@ -1,8 +1,7 @@
 """The plan folder, which is complete in itself. docs/files.md describes each file."""
 
 import json
-import shutil
-import tempfile
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,10 +16,11 @@ import pyogrio
 import pyproj
 import shapely
 
-from geodistrict.errors import InputError, OutputError
+from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.outputs.exports import attributes, write_geojson, write_geopackage
-from geodistrict.io.outputs.saving import StrPath, saved_file, staged_folder, write_csv, write_json
+from geodistrict.io.outputs.guard import saving, write_record
+from geodistrict.io.outputs.saving import StrPath, saved_file, write_csv
 from geodistrict.records.demand import Demand
 from geodistrict.records.plan import PlanRecord
 
@@ -29,8 +29,6 @@ FORMAT_VERSION = 1
 _OWN_KEYS = ("format_version", "districts", "input", "files")
 _NEEDED_KEYS = ("model", "t", "workload_km", "status")
 _NEEDED_COLUMNS = ("name", "workload_km", "census_workload_km", "demand", "area_km2", "pieces")
-# SQLite would apply what a GIS left in these to the new GeoPackage, and ruin it.
-_SQLITE_LEFTOVERS = ("districts.gpkg-wal", "districts.gpkg-shm", "districts.gpkg-journal")
 
 
 def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str]) -> None:
@@ -49,7 +47,7 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
         # Loaded from here: a CSV guards names against spreadsheets, which then strip its zeros.
         "units": record.units,
     }
-    with staged_folder(folder, stale=[*_saved_files(folder), *_SQLITE_LEFTOVERS]) as scratch:
+    with saving(folder, "plan", result=record) as scratch:
         present = {name: layer for name, layer in layers.items() if layer is not None}
         write_geopackage(present, scratch / "districts.gpkg")
         write_geojson(record.districts, scratch / "districts.geojson")
@@ -72,9 +70,8 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
                 "total_demand": demand.total,
                 "crs_wkt": demand.crs.to_wkt(),
             },
-            "files": sorted(path.name for path in scratch.iterdir()),
         }
-        write_json(content, scratch / "plan.json")
+        write_record(content, scratch / "plan.json")
 
 
 def read_plan(folder: StrPath) -> PlanRecord:
@@ -90,24 +87,25 @@ def read_plan(folder: StrPath) -> PlanRecord:
         crs = pyproj.CRS.from_wkt(given["crs_wkt"])
         mean = np.array(given["mean_m"], dtype=float).reshape(2)
         covariance = np.array(given["covariance_m2"], dtype=float).reshape(2, 2)
-        total, source, warnings = given["total_demand"], given["source"], tuple(given["warnings"])
+        total, source, remarks = given["total_demand"], given["source"], tuple(given["warnings"])
         names = [row["name"] for row in content["districts"]]
         workloads = np.array([row["workload_km"] for row in content["districts"]], dtype=float)
         has_units = "units.csv" in content["files"]
         for key in _NEEDED_KEYS:
             _require(content[key] is not None, f"'{key}' is empty")
 
-    with _reading(folder, "districts.gpkg") as saved, tempfile.TemporaryDirectory() as scratch:
-        # A copy with a plain name, since pyogrio reads a `!` in a path as syntax.
-        path = shutil.copyfile(saved, Path(scratch, "districts.gpkg"))
-        with path.open("rb") as file:  # GDAL would open any format, some of which hold links.
-            _require(file.read(15) == b"SQLite format 3", "it is not a GeoPackage")
+    with _reading(folder, "districts.gpkg") as path, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(non conformant file extension|WAL-enabled)")
+        # From memory: pyogrio reads a `!` in a path as syntax, and SQLite may write beside a file.
+        package = path.read_bytes()
+        # GDAL would open any format, some of which hold links.
+        _require(package.startswith(b"SQLite format 3"), "it is not a GeoPackage")
         districts, depots, nearest, region = (
-            _read_layer(path, name, crs) for name in ("districts", "depots", "nearest", "region")
+            _read_layer(package, name, crs) for name in ("districts", "depots", "nearest", "region")
         )
-        stored = pyogrio.list_layers(path)[:, 0]
-        worst_cases = _read_layer(path, "worst_cases", crs) if "worst_cases" in stored else None
-        units = _read_layer(path, "units", crs) if has_units else None
+        stored = pyogrio.list_layers(package)[:, 0]
+        worst_cases = _read_layer(package, "worst_cases", crs) if "worst_cases" in stored else None
+        units = _read_layer(package, "units", crs) if has_units else None
         for column in _NEEDED_COLUMNS:
             _require(column in districts and column in nearest, f"'{column}' is missing")
         _require(
@@ -128,17 +126,10 @@ def read_plan(folder: StrPath) -> PlanRecord:
         districts=districts,
         depots=depots,
         nearest=nearest,
-        demand=Demand(region.geometry.iloc[0], crs, mean, covariance, density, source, warnings),
+        demand=Demand(region.geometry.iloc[0], crs, mean, covariance, density, source, remarks),
         worst_cases=worst_cases,
         units=units,
     )
-
-
-def refuse_plan_file(path: StrPath) -> None:
-    """Raise OutputError if writing to `path` would replace part of a saved plan."""
-    folder = Path(path).parent
-    if Path(path).name.lower() in _saved_files(folder):
-        raise OutputError(f"{path} is part of the plan in {folder}. Choose another name.")
 
 
 def _read_json(folder: Path) -> dict[str, Any]:
@@ -157,14 +148,6 @@ def _read_json(folder: Path) -> dict[str, Any]:
     return content
 
 
-def _saved_files(folder: StrPath) -> list[str]:
-    """The files of the plan in a folder. A units.csv that it does not list is the user's."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        listed = _read_json(Path(folder))["files"]
-        return ["plan.json", *(name for name in listed if name == Path(name).name)]
-    return []
-
-
 @contextmanager
 def _reading(folder: Path, name: str) -> Iterator[Path]:
     """Yield a file's path, and turn whatever its reader raises into one message."""
@@ -174,6 +157,8 @@ def _reading(folder: Path, name: str) -> Iterator[Path]:
         raise InputError(f"{folder / name} is missing. {remedy}")
     try:
         yield path
+    except PermissionError as error:
+        raise InputError(f"{folder / name} cannot be read: {error.strerror}.") from error
     except (
         OSError,
         ValueError,
@@ -191,11 +176,11 @@ def _require(condition: object, cause: str) -> None:
         raise ValueError(cause)
 
 
-def _read_layer(path: Path, layer: str, crs: pyproj.CRS) -> pd.DataFrame:
-    frame = pyogrio.read_dataframe(path, layer=layer)
+def _read_layer(package: bytes, layer: str, crs: pyproj.CRS) -> pd.DataFrame:
+    frame = pyogrio.read_dataframe(package, layer=layer)
     if isinstance(frame, gpd.GeoDataFrame):
         frame = frame.set_crs(crs, allow_override=True)
-    notes = pyogrio.read_info(path, layer=layer)["layer_metadata"] or {}
+    notes = pyogrio.read_info(package, layer=layer)["layer_metadata"] or {}
     columns = json.loads(notes.get("columns", "{}"))
     for alias, (_, dtype) in columns.items():
         with suppress(KeyError, ValueError, TypeError):  # A GIS may have changed the column.
@@ -208,11 +193,13 @@ def _write_density(density: Density, crs: pyproj.CRS, path: Path) -> None:
     """GeoParquet, so that a GIS opens it too."""
     columns = {"demand": density.counts, "evenness": density.evenness}
     frame = gpd.GeoDataFrame(columns, geometry=density.units, crs=crs)
-    frame.to_parquet(path, compression="zstd", index=False, write_page_checksum=True)
+    with path.open("wb") as file:  # Arrow cannot open every name that Python can.
+        frame.to_parquet(file, compression="zstd", index=False, write_page_checksum=True)
 
 
 def _read_density(path: Path) -> Density:
-    with pyarrow.parquet.ParquetFile(path, page_checksum_verification=True) as file:
+    content = pyarrow.BufferReader(path.read_bytes())
+    with pyarrow.parquet.ParquetFile(content, page_checksum_verification=True) as file:
         table = file.read()
     units = shapely.from_wkb(table["geometry"].to_numpy())
     return Density(units, np.array(table["demand"]), np.array(table["evenness"]))

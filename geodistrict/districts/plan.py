@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geodistrict.districts.folder import read_plan, refuse_plan_file, write_plan
+from geodistrict.districts.folder import read_plan, write_plan
 from geodistrict.districts.lines.posing import problem_of
 from geodistrict.errors import InputError
 from geodistrict.io.outputs.exports import SUFFIXES, export_districts
+from geodistrict.io.outputs.guard import check_file
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.records.plan import PlanRecord
 from geodistrict.text import listing
@@ -65,8 +66,8 @@ class Plan(PlanRecord):
         district = self.districts.geometry.to_numpy()[row]
         return problem_of(self).model().worst_cases(district, tolerance, row)[0]
 
-    def explore(self, *, basemap: bool = False) -> "folium.Map":
-        """The interactive map. Only `basemap`, which adds street tiles, needs a network."""
+    def explore(self, *, basemap: bool | str = False) -> "folium.Map":
+        """The interactive map. Only `basemap`, True or a provider of tiles, needs a network."""
         from geodistrict.districts.pages.map import plan_map
 
         return plan_map(self, basemap=basemap)
@@ -84,7 +85,7 @@ class Plan(PlanRecord):
             path: Its suffix names the format: .shp, .zip (a zipped shapefile), .kml, .gpkg,
                 .geojson or .csv for the districts; .png, .svg or .pdf for the map.
         """
-        refuse_plan_file(path)
+        check_file(path, result=self)
         suffix = Path(path).suffix.lower()
         if suffix in SUFFIXES:
             from geodistrict.report.colours import district_colours
@@ -100,7 +101,7 @@ class Plan(PlanRecord):
             known = ", ".join(SUFFIXES + _PICTURES)
             raise InputError(f"Cannot export to {path}. End the name in one of {known}.")
 
-    def save(self, folder: StrPath, *, basemap: bool = False) -> None:
+    def save(self, folder: StrPath, *, basemap: bool | str = False) -> None:
         """Write the plan folder, whole or not at all, in place of any earlier plan."""
         from geodistrict.districts.pages.report import plan_report
         from geodistrict.report.page import to_html

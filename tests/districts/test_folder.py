@@ -136,7 +136,8 @@ def edit_json(folder, **changes):
 
 def test_an_edited_file_list_cannot_remove_files_elsewhere(folder):
     (folder.parent / "thesis").write_text("mine")
-    edit_json(folder, files=["../thesis", str(folder.parent / "thesis"), ".."])
+    own = [path.name for path in folder.iterdir()]
+    edit_json(folder, files=[*own, "../thesis", str(folder.parent / "thesis"), ".."])
     write_plan(make_record(), folder, pages={})
     assert (folder.parent / "thesis").read_text() == "mine"
 
@@ -177,6 +178,15 @@ def test_a_wrongly_edited_summary_is_refused(folder, change):
     edit_json(folder, **change)
     with pytest.raises(InputError, match=r"plan\.json is damaged"):
         read_plan(folder)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plan_loads_with_no_room_on_disk_and_after_a_gis_has_opened_it(folder):
+    with closing(sqlite3.connect(folder / "districts.gpkg")) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+    with disk_of(1000):
+        loaded = read_plan(folder)
+    assert_same(loaded, make_record())
 
 
 def test_a_district_deleted_in_a_gis_is_noticed(folder):

@@ -25,7 +25,7 @@ _DEPOT = Style(fill=INK, stroke="#ffffff", width=1.5, radius=5)
 _POINT_MASS = Style(fill=ALERT, stroke="#ffffff", width=1.5, radius=5)
 
 
-def plan_map(record: PlanRecord, *, basemap: bool = False) -> folium.Map:
+def plan_map(record: PlanRecord, *, basemap: bool | str = False) -> folium.Map:
     """The interactive map. It makes no network request unless `basemap` asks for tiles."""
     outcome = Outcome(record)
     remarks = [outcome.headline, *outcome.savings], outcome.coverage, outcome.cautions

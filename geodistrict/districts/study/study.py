@@ -20,8 +20,10 @@ from geodistrict.districts.study.runs import Point, Run, solve_point
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.inputs.depots import as_depots, place_depots
+from geodistrict.io.origins import traced
+from geodistrict.io.outputs.guard import saving
 from geodistrict.io.outputs.journal import Journal
-from geodistrict.io.outputs.saving import StrPath, staged_folder, write_csv
+from geodistrict.io.outputs.saving import StrPath, write_csv
 from geodistrict.records.demand import Demand, require_demand
 from geodistrict.search.atoms.census import grid_table
 from geodistrict.search.diagrams.problem import DiagramProblem
@@ -71,12 +73,13 @@ class Study:
 
         page = study_page(self.table, self.depots, self._districts, model=self._model)
         chart = plot_bands(self.table, per_vehicle="vehicles" in self.depots)
-        with staged_folder(folder) as scratch:
+        with saving(folder, "study", result=self) as scratch:
             write_csv(self.table, scratch / "study.csv")
             save_figure(chart, scratch / "study.png")
             (scratch / "study.html").write_text(page, encoding="utf-8")
 
 
+@traced
 def study(
     depots: gpd.GeoDataFrame,
     demand: Demand,

@@ -22,7 +22,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from geodistrict.arrays import Floats, Shapes
 from geodistrict.geometry.polygons import polygonal
-from geodistrict.io.outputs.saving import StrPath, plain, staged_file, staged_folder, write_csv
+from geodistrict.io.outputs.guard import saving_file
+from geodistrict.io.outputs.saving import StrPath, plain, write_csv
 from geodistrict.records.plan import PlanRecord
 
 SUFFIXES = (".shp", ".zip", ".kml", ".gpkg", ".geojson", ".csv")
@@ -41,23 +42,16 @@ def export_districts(record: PlanRecord, path: StrPath, *, colours: Sequence[str
         path: A name that ends in one of `SUFFIXES`. A .zip holds a shapefile.
         colours: Each district's fill as `#rrggbb`, for KML.
     """
-    path = Path(path)
-    suffix = path.suffix.lower()
-    if suffix == ".shp":
-        # A spatial index that another program made would describe the old shapes.
-        indexes = [f"{path.stem}.{index}" for index in ("qix", "sbn", "sbx")]
-        with staged_folder(path.parent, stale=indexes) as scratch:
-            _write_shapefile(record.districts, scratch / f"{path.stem}.shp")
-        return
     writers = {
+        ".shp": lambda draft: _write_shapefile(record.districts, draft.with_suffix(".shp")),
         ".zip": lambda draft: _write_zipped_shapefile(record.districts, draft),
         ".kml": lambda draft: _write_kml(record, draft, colours),
         ".gpkg": lambda draft: write_geopackage({"districts": record.districts}, draft),
         ".geojson": lambda draft: write_geojson(record.districts, draft),
         ".csv": lambda draft: write_csv(attributes(record.districts), draft),
     }
-    with staged_file(path) as draft:
-        writers[suffix](draft)
+    with saving_file(path, result=record) as draft:
+        writers[Path(path).suffix.lower()](draft)
 
 
 def attributes(frame: gpd.GeoDataFrame) -> pd.DataFrame:

@@ -20,7 +20,8 @@ from geodistrict.io.formats.tables import read_utf8, records
 from geodistrict.io.formats.workbooks import extended_workbook, new_workbook
 from geodistrict.io.inputs.points import Points
 from geodistrict.io.notes import Notes
-from geodistrict.io.outputs.saving import StrPath, inert, staged_file, staged_folder, write_csv
+from geodistrict.io.outputs.guard import check_file, saving_file
+from geodistrict.io.outputs.saving import StrPath, inert, write_csv
 from geodistrict.io.parsing.coordinates import has_positions
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile"}
@@ -35,8 +36,7 @@ def check_output(path: StrPath, source: files.File | pd.DataFrame) -> None:
         raise InputError(f"Cannot write {path}. End the name in one of {', '.join(_SUFFIXES)}.")
     if suffix in (".tsv", ".txt") and not _same_suffix(source, path):
         raise InputError(f"Cannot write {path} from these points. End the name in .csv.")
-    if isinstance(source, files.File) and path.exists() and path.samefile(source.path):
-        raise InputError(f"{path} is the file of points itself. Give -o another name.")
+    check_file(path)
 
 
 def with_labels(
@@ -69,7 +69,7 @@ def write_labelled(
         _write_shapefile(_as_layer(frame, points), path)
         return
     file = source if isinstance(source, files.File) and _same_suffix(source, path) else None
-    with staged_file(path) as draft:
+    with saving_file(path) as draft:
         if file and file.format is files.TEXT:
             _extend_text(file, points, labels, draft)
         elif file and file.format is files.EXCEL:
@@ -130,17 +130,13 @@ def _write_layer(frame: gpd.GeoDataFrame, target: io.BytesIO | Path, path: Path)
 
 
 def _write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
-    indexes = [f"{path.stem}.{index}" for index in ("qix", "sbn", "sbx")]
-    with (
-        staged_folder(path.parent, stale=indexes) as folder,
-        tempfile.TemporaryDirectory() as plain,
-    ):
+    with saving_file(path) as target, tempfile.TemporaryDirectory() as plain:
         draft = Path(plain, "draft.shp")
         _write_layer(frame, draft, path)
         if pyogrio.read_dataframe(draft).is_valid.sum() < frame.is_valid.sum():
             raise OSError(errno.ENOSPC, "Only part of it was stored")
         for part in Path(plain).iterdir():
-            shutil.copyfile(part, folder / f"{path.stem}{part.suffix}")
+            shutil.copyfile(part, target.with_suffix(part.suffix))
 
 
 def _extend_text(file: files.File, points: Points, labels: pd.DataFrame, path: Path) -> None:

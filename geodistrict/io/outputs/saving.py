@@ -4,7 +4,7 @@ Several files cannot be renamed in one step, so a save keeps an undo record in a
 beside them. While that record exists, the save has not happened: `saved_file` looks through it,
 and the next save rolls it back.
 
-    .geodistrict-saving/new/            the files being written
+    .geodistrict-saving/new-*/          the files being written
     .geodistrict-saving/undo/replaced/  earlier files, moved out of the way
     .geodistrict-saving/undo/added/     an empty marker for each name that was free
 """
@@ -14,9 +14,9 @@ import json
 import math
 import os
 import re
+import secrets
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -50,10 +50,11 @@ def staged_folder(folder: StrPath, *, stale: Iterable[str] = ()) -> Iterator[Pat
     with _explained(folder), _created(folder), _locked(folder):
         _roll_back(folder)
         try:
-            for part in f"{_WORK}/new", _REPLACED, _ADDED:
-                (folder / part).mkdir(parents=True)
-            yield folder / _WORK / "new"
-            _swap_in(folder, stale)
+            for part in _REPLACED, _ADDED:
+                (folder / part).mkdir(parents=True, exist_ok=True)
+            with _scratch(folder / _WORK, "new") as scratch:
+                yield scratch
+                _swap_in(scratch, folder, stale)
         finally:
             _roll_back(folder)
 
@@ -63,9 +64,9 @@ def staged_file(path: StrPath) -> Iterator[Path]:
     """Yield a scratch path with the same file name, which then replaces `path` in one step."""
     path = Path(path)
     with _explained(path), _created(path.parent):
-        _refuse_folder(path)
-        with tempfile.TemporaryDirectory(prefix=f"{_WORK}-", dir=path.parent) as scratch:
-            draft = Path(scratch, path.name)
+        refuse_folder(path)
+        with _scratch(path.parent, _WORK) as scratch:
+            draft = scratch / path.name
             yield draft
             _flush(draft)
             draft.replace(path)
@@ -84,8 +85,8 @@ def check_writable(folder: StrPath) -> None:
     folder = Path(folder)
     with _explained(folder):
         existing, _ = _existing_ancestor(folder)
-        with tempfile.TemporaryFile(dir=existing, buffering=0) as probe:
-            probe.write(b"\0")
+        with _scratch(existing, _WORK) as scratch:
+            (scratch / "probe").write_bytes(b"\0")
 
 
 def write_csv(frame: pd.DataFrame, path: StrPath) -> None:
@@ -129,10 +130,25 @@ def inert(cell: object) -> object:
     return f"'{cell}" if is_formula else cell
 
 
-def _swap_in(folder: Path, stale: Iterable[str]) -> None:
-    drafts = sorted((folder / _WORK / "new").iterdir())
+@contextmanager
+def _scratch(parent: Path, prefix: str) -> Iterator[Path]:
+    """A folder with a fresh name, so that a leftover which cannot be deleted is not in the way.
+
+    Not from `tempfile`: on Windows it retries almost for ever where it may not write, and files
+    moved out of its folders stay closed to other users.
+    """
+    path = parent / f"{prefix}-{secrets.token_hex(4)}"
+    path.mkdir()
+    try:
+        yield path
+    finally:
+        shutil.rmtree(path, ignore_errors=True)
+
+
+def _swap_in(scratch: Path, folder: Path, stale: Iterable[str]) -> None:
+    drafts = sorted(scratch.iterdir())
     for draft in drafts:
-        _refuse_folder(folder / draft.name)
+        refuse_folder(folder / draft.name)
         _flush(draft)
     names = {draft.name for draft in drafts} | {n for n in stale if (folder / n).is_file()}
     for name in sorted(names):
@@ -142,7 +158,7 @@ def _swap_in(folder: Path, stale: Iterable[str]) -> None:
             (folder / _ADDED / name).touch()
     for draft in drafts:
         draft.replace(folder / draft.name)
-    (folder / _WORK / "undo").replace(folder / _WORK / "done")  # This step is the save.
+    (folder / _WORK / "undo").replace(scratch / "done")  # This step is the save.
 
 
 def _roll_back(folder: Path) -> None:
@@ -161,7 +177,7 @@ def _flush(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def _refuse_folder(path: Path) -> None:
+def refuse_folder(path: Path) -> None:
     if path.is_dir():
         raise OutputError(f"Cannot write {path}: a folder has that name. Choose another name.")
 
@@ -194,8 +210,21 @@ def _created(folder: Path) -> Iterator[None]:
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """Keep a second save from taking this one for a killed one. The lock dies with us."""
-    if sys.platform == "win32":
-        yield
+    busy = OutputError(f"Another run is saving in {folder}. Wait for it, or choose another folder.")
+    if sys.platform == "win32":  # It cannot lock a folder.
+        import filelock
+
+        path = folder / f"{_WORK}.lock"
+        try:
+            held = filelock.FileLock(path).acquire(timeout=0)
+        except filelock.Timeout:
+            raise busy from None
+        try:
+            with held:
+                yield
+        finally:
+            with suppress(OSError):  # Windows keeps a file that the next run has opened.
+                path.unlink()
         return
     import fcntl
 
@@ -204,9 +233,7 @@ def _locked(folder: Path) -> Iterator[None]:
         try:
             fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise OutputError(
-                f"Another run is saving in {folder}. Wait for it, or choose another folder."
-            ) from None
+            raise busy from None
         except OSError:
             pass  # Some network file systems have no locks.
         yield

@@ -51,7 +51,7 @@ _MOST_CELLS = 3000
 class Dispatch(DispatchRecord):
     """Response times in a plan's districts. docs/dispatch.md lists the columns."""
 
-    def explore(self, *, basemap: bool = False) -> "folium.Map":
+    def explore(self, *, basemap: bool | str = False) -> "folium.Map":
         """The interactive map of waiting. Only `basemap` needs a network."""
         from geodistrict.operations.dispatch.report import dispatch_map
 
@@ -64,7 +64,7 @@ class Dispatch(DispatchRecord):
 
         return plot_layers(dispatch_layers(self), ax=ax, pyplot=True)
 
-    def save(self, folder: StrPath, *, basemap: bool = False) -> None:
+    def save(self, folder: StrPath, *, basemap: bool | str = False) -> None:
         """Write the figures, the report and the map, all or none."""
         from geodistrict.operations.dispatch.report import dispatch_report
         from geodistrict.report.page import to_html

@@ -42,7 +42,7 @@ def dispatch_layers(record: DispatchRecord) -> list[Layer]:
     return [_wait_layer(record), outline_layer(record), depot_layer(record.plan)]
 
 
-def dispatch_map(record: DispatchRecord, *, basemap: bool = False) -> folium.Map:
+def dispatch_map(record: DispatchRecord, *, basemap: bool | str = False) -> folium.Map:
     """The interactive map."""
     return web_map(
         dispatch_layers(record),

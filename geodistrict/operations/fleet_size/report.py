@@ -52,7 +52,7 @@ def fleet_layers(record: FleetRecord) -> list[Layer]:
     ]
 
 
-def fleet_map(record: FleetRecord, *, basemap: bool = False) -> folium.Map:
+def fleet_map(record: FleetRecord, *, basemap: bool | str = False) -> folium.Map:
     """The interactive map."""
     return web_map(
         fleet_layers(record),

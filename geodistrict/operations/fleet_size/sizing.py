@@ -42,7 +42,7 @@ _ROUGH = 0.2
 class Fleet(FleetRecord):
     """Fleet sizes for a plan's districts. docs/fleet.md lists the columns."""
 
-    def explore(self, *, basemap: bool = False) -> "folium.Map":
+    def explore(self, *, basemap: bool | str = False) -> "folium.Map":
         """The interactive map of zones and routes. Only `basemap` needs a network."""
         from geodistrict.operations.fleet_size.report import fleet_map
 
@@ -55,7 +55,7 @@ class Fleet(FleetRecord):
 
         return plot_layers(fleet_layers(self), ax=ax, pyplot=True)
 
-    def save(self, folder: StrPath, *, basemap: bool = False) -> None:
+    def save(self, folder: StrPath, *, basemap: bool | str = False) -> None:
         """Write the figures, the report and the map, all or none."""
         from geodistrict.operations.fleet_size.report import fleet_report
         from geodistrict.report.page import to_html

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -12,24 +11,15 @@ import pandas as pd
 import shapely
 
 from geodistrict.arrays import Floats
-from geodistrict.errors import OutputError
 from geodistrict.io.crs import LONLAT, move
 from geodistrict.io.outputs.exports import attributes, write_geopackage
-from geodistrict.io.outputs.saving import (
-    StrPath,
-    check_writable,
-    staged_folder,
-    write_csv,
-    write_json,
-)
+from geodistrict.io.outputs.guard import saving, write_record
+from geodistrict.io.outputs.saving import StrPath, write_csv
 from geodistrict.operations.routes.days import Day
 from geodistrict.vehicles.routes.check import Drive, drive_without_idling
 from geodistrict.vehicles.routes.problem import Route, Solution
 
 FORMAT_VERSION = 1
-
-_FILES = ("stop_list.csv", "stop_list.html", "map.html", "routes.gpkg", "comparison.csv")
-_SQLITE_LEFTOVERS = tuple(f"routes.gpkg-{kind}" for kind in ("wal", "shm", "journal"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,28 +132,17 @@ class RoutedDay:
         ]
 
 
-def check_folder(folder: StrPath, *, own: str) -> None:
-    """Refuse a folder that cannot be written, or whose map goes with another kind of result."""
-    check_writable(folder)
-    for other in {"plan.json", "routes.json", "simulation.json"} - {own}:
-        if Path(folder, other).exists():
-            raise OutputError(
-                f"{folder} holds {other}, whose map would be replaced. Choose another folder."
-            )
-
-
 def write_routes(
     summary: Mapping[str, Any],
     folder: StrPath,
     *,
+    result: object,
     routed: RoutedDay | None,
     pages: Mapping[str, str],
     comparison: pd.DataFrame | None = None,
 ) -> None:
     """Save routes whole or not at all, in place of any earlier ones."""
-    check_folder(folder, own="routes.json")
-    with staged_folder(folder, stale=[*_FILES, *_SQLITE_LEFTOVERS]) as scratch:
-        write_json({"format_version": FORMAT_VERSION, **summary}, scratch / "routes.json")
+    with saving(folder, "routes", result=result) as scratch:
         if routed is not None:
             write_csv(attributes(routed.visits), scratch / "stop_list.csv")
             if routed.day.crs is not None:
@@ -173,6 +152,7 @@ def write_routes(
             write_csv(comparison, scratch / "comparison.csv")
         for name, html in pages.items():
             (scratch / name).write_text(html, encoding="utf-8")
+        write_record({"format_version": FORMAT_VERSION, **summary}, scratch / "routes.json")
 
 
 def _tidy(values: Any, decimals: int = 9) -> Any:

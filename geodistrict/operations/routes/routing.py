@@ -13,6 +13,7 @@ import pandas as pd
 from geodistrict.districts.plan import Plan, as_plan
 from geodistrict.errors import GeodistrictError, InputError, require_count, require_positive
 from geodistrict.io.formats.layers import Source
+from geodistrict.io.origins import traced
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.operations.routes.days import Day, FleetOptions, read_day
 from geodistrict.operations.routes.folder import RoutedDay, write_routes
@@ -66,7 +67,13 @@ class Routes:
 
     def save(self, folder: StrPath) -> None:
         """Write routes.json, the drivers' stop list and the map, whole or not at all."""
-        write_routes(self._routed.summary, folder, routed=self._routed, pages=_pages(self._routed))
+        write_routes(
+            self._routed.summary,
+            folder,
+            result=self,
+            routed=self._routed,
+            pages=_pages(self._routed),
+        )
 
     def __str__(self) -> str:
         from geodistrict.operations.routes.map import headline
@@ -99,9 +106,12 @@ class RobustRoutes:
         none: dict[str, Any] = {"cost": None, "status": status, "lower_bound": None, "routes": []}
         summary = (routed.summary if routed else none) | {"robust": self.settings}
         pages = _pages(routed) if routed else {}
-        write_routes(summary, folder, routed=routed, pages=pages, comparison=self.table)
+        write_routes(
+            summary, folder, result=self, routed=routed, pages=pages, comparison=self.table
+        )
 
 
+@traced
 def route(
     stops: Source,
     *,
@@ -165,6 +175,7 @@ def route(
     return Routes(RoutedDay(day, solutions))
 
 
+@traced
 def robust_routes(
     stops: Source,
     *,

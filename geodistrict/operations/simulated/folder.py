@@ -8,7 +8,8 @@ import geopandas as gpd
 import pandas as pd
 
 from geodistrict.io.outputs.exports import write_geopackage
-from geodistrict.io.outputs.saving import StrPath, staged_folder, write_csv, write_json
+from geodistrict.io.outputs.guard import saving, write_record
+from geodistrict.io.outputs.saving import StrPath, write_csv
 from geodistrict.records.plan import PlanRecord
 
 FORMAT_VERSION = 1
@@ -52,11 +53,9 @@ def write_simulated(
         layer: frame.assign(name=names[frame["district"].to_numpy(dtype=int)])
         for layer, frame in layers.items()
     }
-    # SQLite would apply what a GIS left in these to the new GeoPackage.
-    leftovers = [f"{name}.gpkg-{suffix}" for suffix in ("wal", "shm", "journal")]
-    with staged_folder(folder, stale=leftovers) as scratch:
-        write_json(content, scratch / f"{name}.json")
+    with saving(folder, name, result=record) as scratch:
         write_csv(record.districts, scratch / f"{name}.csv")
         write_geopackage(named, scratch / f"{name}.gpkg")
         (scratch / f"{name}.html").write_text(report, encoding="utf-8")
         (scratch / f"{name}-map.html").write_text(chart, encoding="utf-8")
+        write_record(content, scratch / f"{name}.json")

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from geodistrict.io.outputs.saving import StrPath, staged_folder, write_csv, write_json
-from geodistrict.operations.routes.folder import check_folder
+from geodistrict.io.outputs.guard import saving, write_record
+from geodistrict.io.outputs.saving import StrPath, write_csv
 
 FORMAT_VERSION = 1
 
@@ -20,14 +20,13 @@ def write_simulation(
     pages: Mapping[str, str],
 ) -> None:
     """Save a simulation whole or not at all, in place of any earlier one."""
-    check_folder(folder, own="simulation.json")
     content = {
         "format_version": FORMAT_VERSION,
         **summary,
         "districts": districts.to_dict("records"),
     }
-    with staged_folder(folder) as scratch:
-        write_json(content, scratch / "simulation.json")
+    with saving(folder, "simulation") as scratch:
         write_csv(days, scratch / "days.csv")
         for name, html in pages.items():
             (scratch / name).write_text(html, encoding="utf-8")
+        write_record(content, scratch / "simulation.json")

@@ -71,10 +71,11 @@ class WorstWindows:
 
     def save(self, folder: "StrPath") -> None:
         """Write windows.json and windows.png, whole or not at all."""
-        from geodistrict.io.outputs.saving import staged_folder, write_json
+        from geodistrict.io.outputs.guard import saving
+        from geodistrict.io.outputs.saving import write_json
 
         chart = self._chart(pyplot=False)
-        with staged_folder(folder) as scratch:
+        with saving(folder, "windows") as scratch:
             write_json(self.summary, scratch / "windows.json")
             chart.savefig(scratch / "windows.png", dpi=200)
 

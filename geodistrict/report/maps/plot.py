@@ -17,7 +17,8 @@ from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 
 from geodistrict.errors import InputError
-from geodistrict.io.outputs.saving import StrPath, staged_file
+from geodistrict.io.outputs.guard import saving_file
+from geodistrict.io.outputs.saving import StrPath
 from geodistrict.report.colours import INK
 from geodistrict.report.maps.layers import Layer, Mark, Style, extent, outlines
 from geodistrict.report.maps.svg import place_labels, round_step
@@ -74,7 +75,7 @@ def save_figure(ax: Axes, path: StrPath) -> None:
     if Path(path).suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
         raise InputError(f"Cannot save a picture as {path}. End the name in .png, .svg or .pdf.")
     figure: Any = ax.figure
-    with staged_file(path) as draft:
+    with saving_file(path) as draft:
         figure.savefig(draft, dpi=200, bbox_inches="tight")
 
 

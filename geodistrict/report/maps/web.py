@@ -23,6 +23,7 @@ from xstatic.pkg import leaflet
 from geodistrict.arrays import Floats
 from geodistrict.io.outputs.exports import lonlat
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style, data_url, extent, outlines
+from geodistrict.report.maps.tiles import provider
 from geodistrict.report.page import asset
 from geodistrict.text import shorten
 
@@ -37,7 +38,7 @@ def web_map(
     crs: pyproj.CRS,
     title: str,
     remarks: Sequence[str] = (),
-    basemap: bool = False,
+    basemap: bool | str = False,
 ) -> folium.Map:
     """A map with a title, a legend that switches the layers, and a scale bar.
 
@@ -46,12 +47,12 @@ def web_map(
         crs: The CRS of their shapes.
         title: The heading.
         remarks: Sentences under the heading.
-        basemap: Lay OpenStreetMap's tiles underneath. Only then does the page use the network.
+        basemap: True, or the name of a provider of tiles. Only then does the page use the network.
     """
     view = _View(extent(layers), crs)
     chart = folium.Map(
         view.centre[::-1].tolist(),
-        tiles="OpenStreetMap" if basemap else None,
+        tiles=provider(basemap) if basemap else None,
         zoom_control="topright",
         font_size="13px",
         zoom_snap=0.1,
@@ -62,7 +63,7 @@ def web_map(
     content = {
         "title": title,
         "remarks": list(remarks),
-        "basemap": basemap,
+        "basemap": bool(basemap),
         "stepsPerDegree": _STEPS_PER_DEGREE,
         "layers": [view.layer(layer) for layer in layers],
     }

@@ -152,7 +152,7 @@ def test_only_a_basemap_asks_for_tiles(open_page):
     open_page(to_html(plan_map(make_record(), basemap=True))).close()
     requests = [fault for fault in open_page.faults if fault.startswith("request")]
     assert requests
-    assert all("tile.openstreetmap.org" in request for request in requests)
+    assert all("World_Street_Map" in request for request in requests)
     open_page.faults[:] = [fault for fault in open_page.faults if fault.startswith("error")]
 
 
