@@ -14,6 +14,7 @@ from geodistrict.cli.terminal import printable
 _COUNTS = {
     "repaired": "Repaired shapes",
     "dropped": "Rows without area",
+    "blank": "Without position",
     "missing": "Missing values",
     "merged_points": "Repeated points",
 }
@@ -38,7 +39,7 @@ def inspect(
     """Show what was read from the inputs, before planning with them."""
     from geodistrict.districts import inspection
 
-    demand, other = inputs.read(), None
+    demand, other = inputs.read(announce=False), None
     if compare:
         from geopandas import GeoDataFrame
 
@@ -51,7 +52,7 @@ def inspect(
         )  # fmt: skip
     elif compare_value or compare_join:
         value, join = compare_value or inputs.value, compare_join or inputs.join
-        other = replace(inputs, value=value, join=join).read()
+        other = replace(inputs, value=value, join=join).read(announce=False)
     sites = depots.read() if depots.depots else None
     summary = inspection.inspect(demand, depots=sites, compare=other)
     if as_json:

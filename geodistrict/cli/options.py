@@ -3,13 +3,16 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from geodistrict.cli.terminal import printable
 from geodistrict.errors import InputError
+from geodistrict.io.reading import reading
 from geodistrict.workload import MODELS
 
 if TYPE_CHECKING:
@@ -20,6 +23,14 @@ if TYPE_CHECKING:
 
     from geodistrict.io.inputs.units import Units
     from geodistrict.records.demand import Demand
+
+
+_AFTERWARDS: ContextVar[list[str]] = ContextVar("afterwards")
+
+
+def say_afterwards(line: str) -> None:
+    """Print a line below the results, so that a command that fails prints only its error."""
+    _AFTERWARDS.get([]).append(line)
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -76,11 +87,15 @@ class Inputs:
     region_layer: Annotated[str | None, _option("NAME", "The region file's layer.")] = None
     region_where: Annotated[str | None, _option("SQL", "Keep these rows of the region.")] = None
 
-    def read(self) -> "Demand":
+    def read(self, *, announce: bool = True) -> "Demand":
         from geodistrict.io.inputs.demand import read_demand
 
         options = dict(vars(self))
-        return read_demand(options.pop("demand"), **options)
+        demand = read_demand(options.pop("demand"), **options)
+        if announce and self.value is None and (column := demand.source.get("column")):
+            file = demand.source.get("join", demand.source)["file"]
+            say_afterwards(f"Demand is column {column} of {file}.")
+        return demand
 
 
 @dataclass(frozen=True)
@@ -174,10 +189,26 @@ class Workers:
         return open_executor(workers=self.workers, scheduler=self.scheduler)
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How to read files that do not speak for themselves."""
+
+    encoding: Annotated[
+        str | None, _option("NAME", "The code page of files that are not Unicode, such as cp1251.")
+    ] = None
+    coordinates: Annotated[
+        tuple[str, str] | None, _option("LON LAT", "The columns that hold a table's positions.")
+    ] = None
+    skip_blank: Annotated[
+        bool, Option("--skip-blank", help="Leave out customers and stops that have no position.")
+    ] = False
+
+
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take a dataclass of options, such as `inputs: Inputs`, as one parameter.
 
-    Typer sees the dataclass's fields. A field that two groups have is one option.
+    Typer sees the dataclass's fields. A field that two groups have is one option. A command
+    with `--crs` reads users' files, so it gets the options of `Reading`, which hold while it runs.
     """
     groups: dict[str, Any] = {}
     options: dict[str, inspect.Parameter] = {}
@@ -187,6 +218,8 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
             options |= inspect.signature(parameter.annotation).parameters
         else:
             options[name] = parameter
+    shared = inspect.signature(Reading).parameters if "crs" in options else {}
+    options |= shared
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
@@ -195,7 +228,11 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
             for name, group in groups.items()
         }
         own = inspect.signature(command).parameters.keys() - groups.keys()
-        command(**for_groups, **{name: given[name] for name in own})
+        _AFTERWARDS.set([])
+        with reading(**{name: given[name] for name in shared}):
+            command(**for_groups, **{name: given[name] for name in own})
+        for line in dict.fromkeys(_AFTERWARDS.get()):
+            print(printable(line))
 
     flat = [option.replace(kind=option.KEYWORD_ONLY) for option in options.values()]
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]

@@ -21,6 +21,10 @@ class Notes:
             self.warnings.append(message)
             warnings.warn(message, GeodistrictWarning, stacklevel=3)
 
+    def took(self, name: str, what: str, why: str, flag: str | None = None) -> None:
+        """Announce a choice that was made for the user, and the option that overrules it."""
+        self.warn(f"{name}: took {what}, {why}." + (f" See {flag}." if flag else ""))
+
     def keep(self, messages: Iterable[str]) -> None:
         """Keep warnings that another reader has raised already."""
         self.warnings += [text for text in dict.fromkeys(messages) if text not in self.warnings]

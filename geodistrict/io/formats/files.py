@@ -26,17 +26,26 @@ class Format(NamedTuple):
     kind: Literal["vector", "raster", "table"]
     start: bytes = b""
     """A pattern for the file's first bytes."""
+    indexed: bool = False
+    """Whether single features can be fetched quickly."""
 
 
 TIFF = Format("GeoTIFF", "raster", rb"II[*+]\0|MM\0[*+]")
-SHAPEFILE = Format("shapefile", "vector", rb"\0\0\x27\x0a")
+SHAPEFILE = Format("shapefile", "vector", rb"\0\0\x27\x0a", indexed=True)
 GEOJSON = Format("GeoJSON", "vector", rb"(\xef\xbb\xbf)?\s*\{")
 PARQUET = Format("Parquet", "vector", rb"PAR1")
 EXCEL = Format("Excel", "table", rb"PK")
 TEXT = Format("text", "table")
+GEODATABASE = Format("file geodatabase", "vector", indexed=True)
+# Other kinds of MapInfo table are views, or lists of files.
+MAPINFO = Format(
+    "MapInfo", "vector", rb"(?is)(?!.*(IsSeamless|open\s+table))\s*!table.*Type\s+NATIVE"
+)
 _FORMATS = {
+    ".gdb": GEODATABASE,
+    ".mif": Format("MapInfo", "vector", rb"(?i)\s*version\s+\d"),
     ".shp": SHAPEFILE,
-    ".gpkg": Format("GeoPackage", "vector", rb"SQLite format 3\0"),
+    ".gpkg": Format("GeoPackage", "vector", rb"SQLite format 3\0", indexed=True),
     ".fgb": Format("FlatGeobuf", "vector", rb"fgb"),
     ".kml": Format("KML", "vector", rb"(?s).*<kml"),
     ".asc": Format("ASCII grid", "raster", rb"(?i)\s*ncols"),
@@ -46,6 +55,7 @@ _FORMATS = {
     **dict.fromkeys([".xlsx", ".xlsm"], EXCEL),
     **dict.fromkeys([".csv", ".tsv", ".tab", ".txt"], TEXT),
 }
+_CATALOGUE = "a00000001.gdbtable"
 _POINTER = rb"(?i)<(OGRVRT|OGRWFS|VRTData|GDAL_WM|WFS_Cap)|gdal_streamed_alg"
 _LINKED_CRS = rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(link|url)'
 
@@ -116,7 +126,9 @@ def locate(source: FilePath, *, layer: str | None = None, flag: str = "--layer")
         raise InputError(f"{source} is not a local file. Download it, and give its path.")
     path = Path(source).expanduser().absolute()
     with _reading(path.name):
-        if path.is_dir():
+        if path.parent.suffix.lower() == ".gdb" and re.match(r"gdb$|a[0-9a-f]{8}\.", path.name):
+            path = path.parent
+        if path.is_dir() and path.suffix.lower() != ".gdb":
             raise InputError(f"{source} is a folder. Give the path of a file in it.")
         if not path.exists():
             raise InputError(f"{source} does not exist. Check the path.")
@@ -128,7 +140,12 @@ def locate(source: FilePath, *, layer: str | None = None, flag: str = "--layer")
             f"Save it as one of {', '.join(_FORMATS)}."
         )
     file = File(path, _FORMATS[suffix], member)
-    _check_content(file)
+    if suffix == ".tab" and _is_mapinfo(file):
+        file = File(path, MAPINFO, member)
+    if file.format is not GEODATABASE:
+        _check_content(file)
+    elif member is None and not (path / _CATALOGUE).is_file():
+        raise InputError(f"{path.name} is not a whole file geodatabase. Copy all of its folder.")
     return file
 
 
@@ -172,13 +189,17 @@ def _suffix(name: str) -> str:
 def _member(path: Path, layer: str | None, flag: str) -> str:
     with zipfile.ZipFile(path) as archive:
         check_unpacked_size(archive, limits.UNPACKED_BYTES, name=path.name)
-        members = [
-            name
-            for name in archive.namelist()
-            if _suffix(name) in _FORMATS and not re.search(r"(^|/)\._|Metadata\.\w+$", name)
-        ]
+        names = [n for n in archive.namelist() if not re.search(r"(^|/)\._|Metadata\.\w+$", n)]
+    members = [name for name in names if _FORMATS.get(_suffix(name)) not in (None, GEODATABASE)]
+    ending = f".gdb/{_CATALOGUE}"
+    members += [name.rpartition("/")[0] for name in names if name.lower().endswith(ending)]
     # Downloads carry their documentation as tables and text beside the data.
-    maps = [name for name in members if _FORMATS[_suffix(name)].kind != "table"]
+    maps = [
+        name
+        for name in members
+        if _FORMATS[_suffix(name)].kind != "table"
+        or (_suffix(name) == ".tab" and _is_mapinfo(File(path, TEXT, name)))
+    ]
     members = maps or [name for name in members if _suffix(name) != ".txt"] or members
     if len(members) == 1:
         return members[0]
@@ -187,9 +208,15 @@ def _member(path: Path, layer: str | None, flag: str) -> str:
     return named[choose(list(named), layer, name=path.name, noun="layer", flag=flag)]
 
 
+def _is_mapinfo(file: File) -> bool:
+    """MapInfo shares its suffix with tab-separated text."""
+    with file.open() as stream:
+        return stream.read(64).lstrip().lower().startswith(b"!table")
+
+
 def _check_content(file: File) -> None:
     with file.open() as stream:
-        head = stream.read(4096)
+        head = stream.read(1 << 20 if file.format is MAPINFO else 4096)
         if not head:
             raise InputError(f"{file.name} is empty. Download or save it again.")
         if not re.match(file.format.start, head) or re.search(_POINTER, head):

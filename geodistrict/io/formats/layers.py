@@ -1,35 +1,29 @@
 """The one path by which vector files, tables and data frames are read."""
 
-import sqlite3
-import warnings
-from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyogrio
 import pyproj
 import shapely
 
-from geodistrict.arrays import Floats, Shapes
+from geodistrict.arrays import Bools, Floats, Shapes
 from geodistrict.errors import InputError
-from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, fits_degrees, parse_crs, settle_crs
 from geodistrict.io.formats import files
-from geodistrict.io.formats.tables import read_table
+from geodistrict.io.formats.conditions import select
+from geodistrict.io.formats.tables import HeaderTest, read_table
+from geodistrict.io.formats.vectors import ShapeKind, read_features
 from geodistrict.io.notes import Notes
-from geodistrict.io.parsing.columns import as_text, looks_numeric, refuse_rows, to_numbers
+from geodistrict.io.parsing.columns import refuse_rows, row_name, rows_named
 from geodistrict.io.parsing.coordinates import has_positions, table_positions
+from geodistrict.io.parsing.totals import labelled_total
 from geodistrict.io.regions import Region
-from geodistrict.text import listing
 
 Source: TypeAlias = files.FilePath | files.File | pd.DataFrame
-
-_FEATURES_READ_WHOLE = 20_000
-_GDAL_ERRORS = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +48,10 @@ class Features:
             return True
         return bool(shapely.get_dimensions(self.positions).max() == 0)
 
+    def only(self, rows: Bools) -> "Features":
+        """Some of the rows."""
+        return replace(self, table=self.table[rows], positions=self.positions[rows])
+
 
 def read_layer(
     source: Source,
@@ -64,13 +62,35 @@ def read_layer(
     where: str | None = None,
     near: Region | None = None,
     flag: str = "--layer",
+    wants: ShapeKind | None = None,
 ) -> Features:
-    """Read the rows that pass `where`. Of a large file, only those `near` a region may be read."""
+    """Read the rows that pass `where`. Of a large file, only those `near` a region may be read.
+
+    Where a file has shapes or layers of several kinds, it gives the kind that the caller `wants`.
+    """
+    frame, name = read_rows(
+        source, notes=notes, layer=layer, where=where, near=near, flag=flag, wants=wants
+    )
+    return position(frame, crs, name=name, notes=notes)
+
+
+def read_rows(
+    source: Source,
+    *,
+    notes: Notes,
+    layer: str | None = None,
+    where: str | None = None,
+    near: Region | None = None,
+    flag: str = "--layer",
+    wants: ShapeKind | None = None,
+    is_header: HeaderTest = has_positions,
+) -> tuple[pd.DataFrame, str]:
+    """The first half of `read_layer`: rows that need have no position, and their source's name."""
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
     if isinstance(source, pd.DataFrame):
         name = source.attrs.get("file", f"the {type(source).__name__}")
-        frame = _select(source, where, name)
+        frame = select(source, where, name=name)
     else:
         file = source
         if not isinstance(file, files.File):
@@ -79,37 +99,66 @@ def read_layer(
         if file.format.kind == "raster":
             raise InputError(f"{name} is a raster. Give a file of polygons or points here.")
         if file.format.kind == "table":
-            table = read_table(file, sheet=layer, flag=flag, is_header=has_positions, notes=notes)
-            frame = _select(table, where, name)
+            table = read_table(file, sheet=layer, flag=flag, is_header=is_header, notes=notes)
+            frame = select(table, where, name=name)
         elif file.format is files.PARQUET:
-            frame = _select(read_parquet(file), where, name)
+            frame = select(read_parquet(file), where, name=name)
         else:
-            frame = _read_features(file, layer, where, near, flag, notes)
+            frame = read_features(
+                file, layer=layer, where=where, near=near, flag=flag, wants=wants, notes=notes
+            )
     notes.facts["file"] = name
     if len(frame) == 0 and where:
         raise InputError(f"No row of {name} passes {where!r}. Codes are text: COUNTYFP = '053'.")
     if len(frame) == 0:
         raise InputError(f"{name} has no rows. Check that it is the right file and layer.")
-    return _position(frame, crs, name, notes)
+    return _of_kind(frame, wants, name, notes), name
 
 
-def _position(frame: pd.DataFrame, crs: Any, name: str, notes: Notes) -> Features:
+def position(
+    frame: pd.DataFrame, crs: Any, *, name: str, notes: Notes, lenient: bool = False
+) -> Features:
+    """The second half: find the rows' positions and settle their CRS.
+
+    If `lenient`, rows of totals are dropped, and a few impossible positions are the caller's task.
+    """
     positions: Floats | Shapes
+    given = parse_crs(crs)
     if getattr(frame, "active_geometry_name", None) in frame.columns:
         table = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
         positions, label, in_degrees = frame.geometry.to_numpy(), frame.crs, False
     else:
         table, label = frame, None
-        positions, in_degrees = table_positions(table, name=name)
+        projected = given is not None and given.is_projected
+        positions, in_degrees = table_positions(
+            table, name=name, notes=notes, projected=projected, lenient=lenient
+        )
     boxes: Floats = shapely.bounds(positions) if positions.ndim == 1 else np.tile(positions, 2)
     placed = np.isfinite(boxes.sum(axis=1))
     refuse_rows(table, ~placed & ~placed.any(), "there is no position. Fill it in.", name=name)
+    geographic = in_degrees or getattr(label or given, "is_geographic", True)
+    if positions.ndim == 2 and (totals := _totals(table, boxes[:, :2])).any():
+        if not lenient:
+            refuse_rows(table, totals, "this is a row of totals. Remove it.", name=name)
+        notes.warn(f"{name}: left out the totals in {rows_named(table, totals)}.")
+        table, positions = table[~totals], positions[~totals]
+        boxes, placed = boxes[~totals], placed[~totals]
+    if geographic and (off := _off_the_globe(boxes, placed)).any():
+        if not lenient:
+            _refuse_stray_degrees(table, boxes, name)
+        placed = placed & ~off
     sides = boxes.T if placed.all() else boxes[placed].T
     bounds = np.array([sides[0].min(), sides[1].min(), sides[2].max(), sides[3].max()])
-    given = parse_crs(crs)
-    geographic = in_degrees or getattr(label or given, "is_geographic", True)
     if geographic and not fits_degrees(bounds):
         _refuse_stray_degrees(table, boxes, name)
+        if in_degrees and given is None:
+            raise InputError(
+                f"{name} names no CRS, and its coordinates are not longitude and latitude: "
+                f"{row_name(table, int(placed.argmax()))} has "
+                "{:.10g}, {:.10g}. ".format(*boxes[placed.argmax(), :2])
+                + "If they have lost their decimal point, export them again. If they are in "
+                "another CRS, give it as --crs EPSG:CODE."
+            )
     if in_degrees and fits_degrees(bounds):
         label = given if given is not None and given.is_geographic else LONLAT
     return Features(
@@ -117,91 +166,49 @@ def _position(frame: pd.DataFrame, crs: Any, name: str, notes: Notes) -> Feature
     )
 
 
+def _totals(table: pd.DataFrame, xy: Floats) -> Bools:
+    """Rows that are labelled as totals and have no position of their own, or that sum the rest."""
+    size = np.abs(xy).max(axis=1)
+    some = size[np.isfinite(size)][:: len(xy) // 1000 + 1]
+    totals = labelled_total(table, ~(size < 1.9 * np.quantile(some, 0.5, method="lower")))
+    if len(xy) > 3 and xy[-1].all():
+        totals[-1] |= np.allclose(np.nansum(xy[:-1], axis=0), xy[-1], rtol=1e-4) and (
+            size[-1] > 2 * np.nanmax(size[:-1], initial=0)
+        )
+    return totals
+
+
+def _off_the_globe(boxes: Floats, placed: Bools) -> Bools:
+    """The rows that cannot be degrees, where most rows can."""
+    off: Bools = placed & ((np.abs(boxes[:, 0]) > 361) | (np.abs(boxes[:, 1]) > 91))
+    return off if off.sum() < placed.sum() / 2 else np.zeros_like(off)
+
+
 def _refuse_stray_degrees(table: pd.DataFrame, boxes: Floats, name: str) -> None:
     """Name the rows at fault, where a file is in degrees on the whole."""
     x, y = np.abs(boxes[:, :2]).T
-    if np.nanmedian(np.maximum(x, y)) <= 360:
+    if np.nanquantile(np.maximum(x, y), 0.5, method="lower") <= 360:
         problem = "the latitude is beyond 90, so latitude and longitude look swapped. Swap them."
         refuse_rows(table, (y > 90) & (y <= 180) & (x <= 90), problem, name=name)
-        problem = "the coordinates are not longitude and latitude. Correct them, or give --crs."
+        problem = (
+            "the coordinates are not longitude and latitude, as when a decimal point is lost. "
+            "Correct them, or give --crs."
+        )
         refuse_rows(table, (y > 90) | (x > 360), problem, name=name)
 
 
-def _read_features(
-    file: files.File,
-    layer: str | None,
-    where: str | None,
-    near: Region | None,
-    flag: str,
-    notes: Notes,
-) -> gpd.GeoDataFrame:
-    address = file.address
-    try:
-        with warnings.catch_warnings(record=True) as remarks:
-            warnings.simplefilter("always")
-            names = [name for name, shape in pyogrio.list_layers(address) if shape]
-            if file.member and layer and len(names) == 1 and layer in file.member:
-                layer = None  # It chose the member of the archive.
-            layer = files.choose(names, layer, name=file.name, noun="layer", flag=flag)
-            info = pyogrio.read_info(address, layer=layer)
-            box = _search_box(info, near)
-            if box is None and where is None:
-                _check_count(info["features"], file.name)
-            frame = _read_filtered(file, info, where, box)
-    except (*_GDAL_ERRORS, shapely.errors.GEOSException) as error:
-        cause = str(error).replace(address, file.name).split(";")[0].split(" Set SHAPE")[0]
-        cause = cause.replace(f"{file.path.parent}/", "").rstrip(". ")
-        raise InputError(
-            f"{file.name} cannot be read: {cause}. Export or download it again, with all its parts."
-        ) from error
-    for remark in remarks:
-        if issubclass(remark.category, RuntimeWarning):
-            notes.warn(f"{file.name}: {str(remark.message).replace(address, file.name)}")
-    _check_count(len(frame), file.name)
-    if box is not None and len(frame) == 0:
-        raise InputError(f"{file.name} has nothing in the region. Check the CRS of both.")
-    notes.facts |= {"layer": layer, "read_whole": box is None}
-    return frame.rename_axis("feature")
-
-
-def _read_filtered(
-    file: files.File, info: dict[str, Any], where: str | None, box: tuple[float, ...] | None
-) -> gpd.GeoDataFrame:
-    try:
-        return pyogrio.read_dataframe(
-            file.address,
-            layer=info["layer_name"],
-            where=where,
-            bbox=box,
-            fid_as_index=True,
-            force_2d=True,
-            on_invalid="fix",
-        )
-    except (ValueError, pyogrio.errors.DataLayerError) as error:
-        if where is None or isinstance(error, UnicodeError):
-            raise
-        raise _bad_filter(where, file.name, info["fields"]) from error
-
-
-def _search_box(info: dict[str, Any], near: Region | None) -> tuple[float, ...] | None:
-    """The region's box in a large file's CRS, where that is a safe filter."""
-    if near is None or not info["crs"] or 0 <= info["features"] <= _FEATURES_READ_WHOLE:
-        return None
-    crs = pyproj.CRS(info["crs"])
-    bounds = np.array(info["total_bounds"] or [np.nan] * 4)
-    sound = crs.is_projected and not fits_degrees(bounds)
-    if not (sound or (crs.is_geographic and fits_degrees(bounds) and bounds[2] <= 180)):
-        return None
-    with suppress(InputError):
-        west, south, east, north = shapely.total_bounds(near.outlines(crs))
-        margin = 0.01 * (north - south)
-        return west - margin, south - margin, east + margin, north + margin
-    return None
-
-
-def _check_count(count: int, name: str) -> None:
-    remedy = "Choose a part with --region or --where."
-    limits.require_within(limits.UNITS, count, "features", name=name, remedy=remedy)
+def _of_kind(frame: pd.DataFrame, wants: ShapeKind | None, name: str, notes: Notes) -> pd.DataFrame:
+    """Of a drawing that has both pins and outlines, the kind that is wanted."""
+    if wants is None or getattr(frame, "active_geometry_name", None) not in frame.columns:
+        return frame
+    dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
+    wanted = dimensions == (0 if wants == "Point" else 2)
+    other = dimensions > 0 if wants == "Point" else dimensions == 0
+    if not (wanted.any() and other.any()):
+        return frame
+    which = rows_named(frame, other)
+    notes.warn(f"{name}: took its {wants.lower()}s, and left out the other shapes: {which}.")
+    return frame[~other]
 
 
 def read_parquet(file: files.File, *, keep_types: bool = False) -> pd.DataFrame:
@@ -221,35 +228,3 @@ def read_parquet(file: files.File, *, keep_types: bool = False) -> pd.DataFrame:
         raise InputError(f"{file.name} cannot be read: {error}. Export it again.") from error
     frame = frame.reset_index(drop=frame.index.name is None)
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
-
-
-def _select(frame: pd.DataFrame, where: str | None, name: str) -> pd.DataFrame:
-    """Apply an SQL condition to rows that GDAL did not read."""
-    if where is None:
-        return frame
-    titles = [title for title in frame.columns if str(title).casefold() in where.casefold()]
-    values = {title: _sql_values(frame, title) for title in titles}
-    rows = pd.DataFrame({"_position": np.arange(len(frame)), **values})
-    try:
-        with closing(sqlite3.connect(":memory:")) as database:
-            rows.to_sql("rows", database, index=False)
-            chosen = database.execute(f"SELECT _position FROM rows WHERE {where}").fetchall()
-    except sqlite3.Error as error:
-        raise _bad_filter(where, name, frame.columns) from error
-    return frame.iloc[[position for (position,) in chosen]]
-
-
-def _sql_values(frame: pd.DataFrame, title: str) -> Any:
-    """A column as numbers if it holds them, so that 9 < 10; codes with leading zeros stay text."""
-    text = as_text(frame[title])
-    if looks_numeric(frame[title]) and not text.str.match(r"0\d").any():
-        with suppress(InputError):
-            return pd.Series(to_numbers(frame, title, name="")).convert_dtypes().array
-    return text.mask(text == "").array
-
-
-def _bad_filter(where: str, name: str, titles: Any) -> InputError:
-    return InputError(
-        f"{where!r} is not a condition that {name} can answer. Write SQL such as "
-        f"\"COUNTYFP = '123'\", using its columns: {listing(titles, 40)}."
-    )

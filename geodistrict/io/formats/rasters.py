@@ -70,6 +70,8 @@ class Raster:
         values: Floats = raw.astype(float) * dataset.scales[at] + dataset.offsets[at]
         if MaskFlags.all_valid not in dataset.mask_flag_enums[at]:
             values[dataset.read_masks(self.band, window=window) == 0] = np.nan
+        if dataset.nodatavals[at] is not None:  # GDAL forgets it where there is a mask too.
+            values[raw == dataset.nodatavals[at]] = np.nan
         filler = (values < 0) | (values > 1e30)
         if raw.dtype.kind in "iu" and dataset.nodatavals[at] is None:
             filler |= (raw == np.iinfo(raw.dtype).max) & ~np.isnan(values)

@@ -1,6 +1,5 @@
 """Read a table as spreadsheets save it: any encoding, any separator, a title on top."""
 
-import codecs
 import csv
 import io
 from collections import Counter
@@ -18,6 +17,7 @@ import pyarrow.csv
 from geodistrict.errors import InputError
 from geodistrict.io import limits
 from geodistrict.io.formats import files
+from geodistrict.io.formats.encodings import as_utf8
 from geodistrict.io.formats.workbooks import sheet_rows
 from geodistrict.io.notes import Notes
 
@@ -27,12 +27,6 @@ HeaderTest: TypeAlias = Callable[[Row], bool]
 _SEPARATORS = "\t;,|"
 _ROWS_SNIFFED = 60
 _ROWS_AT_ONCE = 20_000
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def read_table(
@@ -60,7 +54,8 @@ def read_table(
     if file.format.kind != "table":
         raise InputError(f"{file.name} is not a table. Save it as CSV or xlsx.")
     if file.format is files.EXCEL:
-        rows, separator = sheet_rows(file, sheet, flag=flag, notes=notes), ""
+        rows = sheet_rows(file, sheet, flag=flag, is_header=is_header, notes=notes)
+        separator = ""
         top = _find_header({"": rows[:_ROWS_SNIFFED]}, is_header, file.name)[1]
         columns = _transpose(rows, top, max(map(len, rows)), file.name)
     else:
@@ -77,33 +72,7 @@ def read_table(
 
 def read_utf8(file: files.File, notes: Notes) -> bytes:
     """A text file in UTF-8 without a byte-order mark, whatever it was saved in."""
-    data, name = file.read(limits.TABLE_BYTES), file.name
-    encoding = next((code for mark, code in _MARKS.items() if data.startswith(mark)), None)
-    head = data[:2000]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is None and not data.isascii() and not _is_utf8(data):
-        encoding = "cp1252"
-        notes.warn(
-            f"{name} is not UTF-8, and was read as Windows-1252. "
-            "If names look wrong, save it as CSV UTF-8."
-        )
-    try:
-        data = data.decode(encoding).encode() if encoding else data
-    except UnicodeError as error:
-        raise InputError(f"{name} is in an unknown encoding. Save it as CSV UTF-8.") from error
-    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
-    if b"\0" in data:
-        raise InputError(f"{name} is not a text file. Save it as CSV UTF-8.")
-    return data
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+    return as_utf8(file.read(limits.TABLE_BYTES), name=file.name, notes=notes)
 
 
 def records(data: bytes, separator: str) -> Iterator[tuple[Row, str]]:

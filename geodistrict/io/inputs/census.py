@@ -1,22 +1,18 @@
-"""Turn polygons or points with values into a density inside a region."""
-
-from dataclasses import replace
+"""Turn polygons with values into a density inside a region."""
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from geodistrict.arrays import Bools, Floats, Ints, Shapes, sum_by
+from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
-from geodistrict.io import limits
-from geodistrict.io.crs import LONLAT, ground_distance, move, working_crs
+from geodistrict.io.crs import LONLAT, ground_distance, move
 from geodistrict.io.formats.layers import Features
-from geodistrict.io.inputs.points import points_of
 from geodistrict.io.inputs.polygons import crs_for, polygons_in
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import row_name
-from geodistrict.io.regions import Region, clip, footprint, repair
+from geodistrict.io.regions import Region, clip, footprint
 
 SLIVER = 1e-9
 """A share of a unit that is only rounding."""
@@ -44,8 +40,7 @@ def polygon_density(
             notes.facts["read_whole"] = False
         else:
             elsewhere = float(values[far].sum())
-        layer = replace(layer, table=layer.table[~far], positions=layer.positions[~far])
-        values = values[~far]
+        layer, values = layer.only(~far), values[~far]
     shapes = polygons_in(layer, crs, notes)
     area = shapely.area(shapes)
     counts = values * area / 1e6 if density else values
@@ -71,32 +66,6 @@ def polygon_density(
         "region_covered": min(covered.area / region.shape.area, 1.0),
     }
     return Density.even(inside, counts * share * used), region
-
-
-def point_density(
-    layer: Features, values: Floats, region: Region | None, *, density: bool, notes: Notes
-) -> tuple[Density, Region]:
-    """Spread each value evenly over the land that is nearer to its point than to any other."""
-    xy = points_of(layer, notes)
-    crs = region.crs if region else working_crs(xy, layer.crs, name=layer.name, notes=notes)
-    xy = move(xy, layer.crs, crs)
-    if region:
-        shapely.prepare(region.shape)
-        inside = shapely.intersects_xy(region.shape, *xy.T)
-        if not inside.any():
-            raise no_overlap(layer.name, region)
-        notes.facts["outside"] = None if density else float(values[~inside].sum())
-        xy, values = xy[inside], values[inside]
-    remedy = "Choose a part with --region or --where, or sum them on a grid."
-    limits.require_within(limits.UNITS, len(xy), "points", name=layer.name, remedy=remedy)
-    _, first, site = np.unique(np.round(xy, 2) @ [1, 1j], return_index=True, return_inverse=True)
-    sites, counts = xy[first], sum_by(site, values, len(first))
-    notes.facts["merged_points"] = len(xy) - len(sites)
-    region = region or Region(_surroundings(sites, layer.name), crs, layer.name)
-    cells = clip(_nearest_cells(sites, region.shape), region.shape)
-    if density:
-        counts *= shapely.area(cells) / 1e6 / np.bincount(site)
-    return Density.even(cells, counts * (shapely.area(cells) > 0)), region
 
 
 def no_overlap(name: str, region: Region) -> InputError:
@@ -140,23 +109,3 @@ def _checked_footprint(
         raise InputError(f"{message} Keep one level and year of units, for example with --where.")
     notes.warn(f"{message} The demand of both is kept.")
     return land
-
-
-def _surroundings(sites: Floats, name: str) -> shapely.Geometry:
-    """The points' convex hull, grown by half their spacing so that outer points get whole cells."""
-    if len(sites) < 2:
-        raise InputError(f"{name} has a single point, which covers no area. Give --region.")
-    points = shapely.points(sites)
-    some = points[:: len(points) // 2000 + 1]
-    _, gaps = shapely.STRtree(points).query_nearest(
-        some, exclusive=True, return_distance=True, all_matches=False
-    )
-    hull = shapely.multipoints(points).convex_hull
-    return hull.buffer(np.median(gaps) / 2, cap_style="square", join_style="mitre", mitre_limit=2)
-
-
-def _nearest_cells(sites: Floats, region: shapely.Geometry) -> Shapes:
-    if len(sites) == 1:
-        return np.array([region])
-    cells = shapely.voronoi_polygons(shapely.multipoints(sites), extend_to=region, ordered=True)
-    return repair(shapely.get_parts(cells))

@@ -15,11 +15,14 @@ from geodistrict.geometry.density import Density
 from geodistrict.io.crs import LONLAT, crs_name, jacobian, move
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Features, Source, read_layer
-from geodistrict.io.inputs.census import point_density, polygon_density
+from geodistrict.io.inputs.census import polygon_density
 from geodistrict.io.inputs.join import match_rows, read_values_table
+from geodistrict.io.inputs.point_demand import point_density
+from geodistrict.io.inputs.points import without_blanks
 from geodistrict.io.inputs.polygons import read_region
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.values import read_values, says_density, value_column
+from geodistrict.io.reading import reading, settings
 from geodistrict.io.regions import Region
 from geodistrict.records.demand import Demand
 
@@ -46,6 +49,9 @@ def read_demand(
     region_layer: str | None = None,
     region_where: str | None = None,
     coast: bool = False,
+    encoding: str | None = None,
+    coordinates: Sequence[str] | None = None,
+    skip_blank: bool = False,
 ) -> Demand:
     """Read where the customers are, and the region to divide.
 
@@ -68,6 +74,9 @@ def read_demand(
         region_where: An SQL condition on the rows of `region`.
         coast: Nobody lives beyond the region's edge, so a unit or cell that it cuts keeps its
             whole count, and not only its share by area.
+        encoding: The code page of any file that is not Unicode, such as "cp1251".
+        coordinates: The titles of the longitude and latitude columns, if they are not obvious.
+        skip_blank: Leave out points that have no position, and do not refuse them.
 
     Returns:
         The demand in a working CRS in metres. Its `source` says what was read, and its
@@ -99,30 +108,32 @@ def read_demand(
 
     notes = Notes()
     land = None
-    if region is not None:
-        land = read_region(region, crs=crs, layer=region_layer, where=region_where, notes=notes)
-    if source is None:
-        return _from_moments(land, mean, covariance, convex_hull, notes)
-    if raster is not None:
-        from geodistrict.io.formats.rasters import open_raster
-        from geodistrict.io.inputs.cells import raster_density
+    with reading(encoding=encoding, coordinates=coordinates, skip_blank=skip_blank):
+        if region is not None:
+            land = read_region(region, crs=crs, layer=region_layer, where=region_where, notes=notes)
+        if source is None:
+            return _from_moments(land, mean, covariance, convex_hull, notes)
+        if raster is not None:
+            from geodistrict.io.formats.rasters import open_raster
+            from geodistrict.io.inputs.cells import raster_density
 
-        with open_raster(raster, band=band, crs=crs, density=density, notes=notes) as grid:
-            _describe(notes, grid.name, "raster", grid.crs, density)
-            census, land = raster_density(grid, land, coast=coast and not density, notes=notes)
-    else:
-        rows = read_layer(source, crs=crs, layer=layer, where=where, near=land, notes=notes)
-        _describe(
-            notes, rows.name, "points" if rows.holds_points else "polygons", rows.crs, density
-        )
-        notes.facts |= {"where": where, "rows": len(rows.table)}
-        values = _values(rows, value, join, join_key, density, notes)
-        if rows.holds_points:
-            census, land = point_density(rows, values, land, density=density, notes=notes)
+            with open_raster(raster, band=band, crs=crs, density=density, notes=notes) as grid:
+                _describe(notes, grid.name, "raster", grid.crs, density)
+                census, land = raster_density(grid, land, coast=coast and not density, notes=notes)
         else:
-            census, land = polygon_density(
-                rows, values, land, density=density, coast=coast, notes=notes
-            )
+            rows = read_layer(source, crs=crs, layer=layer, where=where, near=land, notes=notes)
+            points = rows.holds_points
+            if points and settings().skip_blank:
+                rows = without_blanks(rows, notes)
+            _describe(notes, rows.name, "points" if points else "polygons", rows.crs, density)
+            notes.facts |= {"where": where, "rows": len(rows.table)}
+            values = _values(rows, value, join, join_key, density, notes)
+            if points:
+                census, land = point_density(rows, values, land, density=density, notes=notes)
+            else:
+                census, land = polygon_density(
+                    rows, values, land, density=density, coast=coast, notes=notes
+                )
     _account(census, land, notes)
     pieces = shapely.get_num_geometries(land.shape)
     if raster and region is None and not convex_hull and pieces > _MANY_PIECES:

@@ -1,6 +1,7 @@
 """Read depots, and check them against the region that they are to serve."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -16,7 +17,17 @@ from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depot_limits import read_limits
 from geodistrict.io.inputs.points import Points, read_points
 from geodistrict.io.notes import Notes
-from geodistrict.io.parsing.columns import as_text, matching, refuse_rows, row_name, to_numbers
+from geodistrict.io.parsing.columns import (
+    as_text,
+    looks_numeric,
+    matching,
+    refuse_rows,
+    row_name,
+    to_numbers,
+)
+from geodistrict.io.parsing.coordinates import position_titles
+from geodistrict.io.parsing.times import holds_clocks
+from geodistrict.io.reading import reading
 from geodistrict.io.regions import Region
 from geodistrict.records.demand import Demand
 from geodistrict.records.orders import Orders
@@ -34,13 +45,22 @@ _ONE_SPOT_M = 0.01
 _NEAREST_DEPOT_M, _FARTHEST_DEPOT_M = 300e3, 2000e3
 
 
-def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
+def read_depots(
+    source: Source,
+    *,
+    crs: Any = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    coordinates: Sequence[str] | None = None,
+) -> gpd.GeoDataFrame:
     """Read depots from a table with coordinates (CSV, TSV, xlsx) or from any point layer.
 
     Args:
         source: A path, or a data frame.
         crs: The CRS of a file that names none. Columns called lon and lat need none.
         layer: The layer or sheet, if the file has several.
+        encoding: The code page of a file that is not Unicode, such as "cp1251".
+        coordinates: The titles of the longitude and latitude columns, if they are not obvious.
 
     Returns:
         One row for each depot, in the file's order: a unique `name` as text, the file's other
@@ -55,7 +75,8 @@ def read_depots(source: Source, *, crs: Any = None, layer: str | None = None) ->
     """
     if isinstance(source, pd.DataFrame) and source.index.name not in (None, *source.columns):
         source = source.reset_index()  # Frames are often indexed by name.
-    points = read_points(source, crs=crs, layer=layer, flag="--depots-layer")
+    with reading(encoding=encoding, coordinates=coordinates):
+        points = read_points(source, crs=crs, layer=layer, flag="--depots-layer")
     table, name = points.table, points.name
     limits.require_within(
         limits.DEPOTS, len(table), "depots", name=name, remedy="Check that it is the depot file."
@@ -134,6 +155,14 @@ def _titled(table: pd.DataFrame, pattern: str) -> list[str]:
 def _names(table: pd.DataFrame, name: str, notes: Notes) -> tuple[str | None, list[str]]:
     """The column that names the depots, and a unique name for each."""
     titles = [title for pattern in _NAME_TITLES for title in _titled(table, pattern)]
+    if not titles and len(texts := _text_columns(table)) == 1:
+        titles = texts
+        notes.took(name, f"the names from {texts[0]}", "the only column of text")
+    elif not titles and texts:
+        notes.warn(
+            f"{name}: the depots were numbered. To name them, call one of these columns name: "
+            f"{listing(texts)}."
+        )
     given = list(as_text(table[titles[0]])) if titles else [""] * len(table)
     taken, names = set(given), []
     for number, wanted in enumerate(given, 1):
@@ -148,6 +177,20 @@ def _names(table: pd.DataFrame, name: str, notes: Notes) -> tuple[str | None, li
     if titles and renamed:
         notes.warn(f"{name}: blank or repeated names became {listing(renamed, 5)}.")
     return (titles[0] if titles else None), names
+
+
+def _text_columns(table: pd.DataFrame) -> list[str]:
+    """The columns that could hold names: words, which mostly differ from row to row."""
+    positions = position_titles(table.columns)
+    return [
+        title
+        for title, column in table.items()
+        if title not in positions
+        and column.dtype.kind not in "iufbM"
+        and not (looks_numeric(column) or holds_clocks(column))
+        and (text := as_text(column))[text.str.contains(r"[^-+0-9\s.,:/]")].nunique()
+        > len(text) / 2
+    ]
 
 
 def _shared_spot(points: Points, names: list[str]) -> str:

@@ -9,11 +9,14 @@ import pandas as pd
 import pyproj
 import shapely
 
-from geodistrict.arrays import Floats
-from geodistrict.io.crs import move
+from geodistrict.arrays import Bools, Floats
+from geodistrict.errors import InputError
+from geodistrict.io.crs import LONLAT, move
 from geodistrict.io.formats.layers import Features, Source, read_layer
+from geodistrict.io.formats.vectors import ShapeKind
+from geodistrict.io.inputs.strays import warn_of_strays
 from geodistrict.io.notes import Notes
-from geodistrict.io.parsing.columns import refuse_rows
+from geodistrict.io.parsing.columns import refuse_rows, rows_named
 from geodistrict.text import counted
 
 
@@ -57,37 +60,66 @@ def read_points(
     layer: str | None = None,
     flag: str = "--layer",
     missing_ok: bool = False,
+    skip_blank: bool | None = None,
 ) -> Points:
     """Read a table with coordinates, or a layer of points.
 
     `crs` is for a file that names none, and `flag` is the option that chooses the layer. A blank
-    position or a failed geocode at 0, 0 is refused, or with `missing_ok` becomes NaN.
+    position or a failed geocode at 0, 0 is refused, or with `missing_ok` becomes NaN. With
+    `skip_blank` its row is left out; if that is False and not None, the refusal offers it.
     """
     notes = Notes()
-    rows = read_layer(source, crs=crs, layer=layer, flag=flag, notes=notes)
-    xy = points_of(rows, notes, missing_ok=missing_ok)
+    wants: ShapeKind | None = None if missing_ok else "Point"  # Labels need every row.
+    rows = read_layer(source, crs=crs, layer=layer, flag=flag, notes=notes, wants=wants)
+    if skip_blank:
+        rows = without_blanks(rows, notes)
+    xy = points_of(rows, notes, missing_ok=missing_ok, may_skip=skip_blank is not None)
+    if missing_ok:
+        warn_of_strays(rows.table, move(xy, rows.crs, LONLAT), name=rows.name, notes=notes)
     return Points(
         rows.name, rows.table, xy, rows.crs, tuple(notes.warnings), notes.facts.get("layer")
     )
 
 
-def points_of(layer: Features, notes: Notes, *, missing_ok: bool = False) -> Floats:
-    """A layer's checked coordinates, in its own CRS."""
-    table, name = layer.table, layer.name
+def bare_points(layer: Features) -> tuple[Floats, Bools, Bools]:
+    """A layer's coordinates in its own CRS; which are blank; and which are 0, 0."""
     if layer.positions.ndim == 2:
         xy = np.array(layer.positions, dtype=float)
     else:
         several = shapely.get_num_coordinates(layer.positions) > 1
         problem = "the shape is not a single point. Export one point for each row."
-        refuse_rows(table, several, problem, name=name)
+        refuse_rows(layer.table, several, problem, name=layer.name)
         xy = shapely.bounds(layer.positions)[:, :2]
     x, y = xy.T
-    blank = ~(np.isfinite(x) & np.isfinite(y))
-    failed = (x == 0) & (y == 0) & layer.crs.is_geographic
+    return xy, ~np.isfinite(x + y), (x == 0) & (y == 0) & layer.crs.is_geographic
+
+
+def without_blanks(layer: Features, notes: Notes) -> Features:
+    """The rows that have a position. The others are counted and named."""
+    _, blank, failed = bare_points(layer)
+    if (lost := blank | failed).all():
+        raise InputError(f"{layer.name} has no position but 0, 0. Geocode it again.")
+    notes.facts["blank"] = int(lost.sum())
+    if not lost.any():
+        return layer
+    notes.warn(
+        f"{layer.name}: left out {counted(lost.sum(), 'row')} with no position, or 0, 0: "
+        f"{rows_named(layer.table, lost)}."
+    )
+    return layer.only(~lost)
+
+
+def points_of(
+    layer: Features, notes: Notes, *, missing_ok: bool = False, may_skip: bool = False
+) -> Floats:
+    """A layer's checked coordinates, in its own CRS. `may_skip` offers --skip-blank."""
+    table, name = layer.table, layer.name
+    xy, blank, failed = bare_points(layer)
+    x, y = xy.T
     if not missing_ok:
-        problem = "a coordinate is blank. Fill it in, or remove the row."
-        refuse_rows(table, blank, problem, name=name)
-        problem = "the position is 0, 0, as after a failed geocode. Correct it, or remove the row."
+        remedy = "leave such rows out with --skip-blank" if may_skip else "remove the row"
+        refuse_rows(table, blank, f"a coordinate is blank. Fill it in, or {remedy}.", name=name)
+        problem = f"the position is 0, 0, as after a failed geocode. Correct it, or {remedy}."
         refuse_rows(table, failed, problem, name=name)
     elif (lost := blank | failed).any():
         xy[lost] = np.nan

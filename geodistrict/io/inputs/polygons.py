@@ -33,7 +33,9 @@ def read_polygons(
     `crs` is for a file that names none, and `flag` is the option that chooses the layer.
     """
     notes = Notes()
-    rows = read_layer(source, crs=crs, layer=layer, where=where, flag=flag, notes=notes)
+    rows = read_layer(
+        source, crs=crs, layer=layer, where=where, flag=flag, notes=notes, wants="Polygon"
+    )
     table = rows.table.drop(columns="geometry", errors="ignore").reset_index(drop=True)
     frame = gpd.GeoDataFrame(table, geometry=polygons_in(rows, to_crs, notes), crs=to_crs)
     frame.attrs = {"file": rows.name, "warnings": notes.warnings}
@@ -45,7 +47,9 @@ def read_region(
 ) -> Region:
     """All the polygons of a file as one region, in a working CRS chosen for it."""
     own = notes.aside()
-    rows = read_layer(source, crs=crs, layer=layer, where=where, flag="--region-layer", notes=own)
+    rows = read_layer(
+        source, crs=crs, layer=layer, where=where, flag="--region-layer", notes=own, wants="Polygon"
+    )
     target = crs_for(rows, notes)
     shape, _ = footprint(polygons_in(rows, target, own))
     notes.facts["region"] = own.facts | {"where": where, "crs": crs_name(rows.crs)}

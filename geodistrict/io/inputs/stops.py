@@ -12,9 +12,19 @@ from geodistrict.errors import InputError
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.points import Points, read_points
 from geodistrict.io.notes import Notes
-from geodistrict.io.parsing.columns import as_text, find_column, matching, refuse_rows, to_numbers
-from geodistrict.io.parsing.coordinates import POSITION_TITLES
+from geodistrict.io.parsing.columns import (
+    as_text,
+    find_column,
+    holds_money,
+    looks_numeric,
+    matching,
+    refuse_rows,
+    to_numbers,
+)
+from geodistrict.io.parsing.coordinates import position_titles
 from geodistrict.io.parsing.times import holds_clocks, one_column, read_durations, read_windows
+from geodistrict.io.parsing.values import says_money
+from geodistrict.io.reading import settings
 from geodistrict.text import listing
 
 _NAMES = ("name", "(stop|customer|client)(name)?|label", "(stop|customer|order)?(id|no)", "address")
@@ -23,8 +33,15 @@ _LOADS = (
     f"loads?{_UNIT}",
     f"(demand|deliver|delivery|quantity|qty|weight|volume|parcels|packages|pallets|units){_UNIT}",
 )
+_LIKE_LOADS = (
+    "(total|tot|orders?|ordered|delivery|shipment|shipped|gross|net|no|num|number|nr)*(of)?"
+    "(loads?|demand|quantity|qty|weight|wt|volume|vol|cube|cases|cartons|boxes|crates|totes|kegs"
+    "|pieces|pcs|items|parcels|packages|pallets?|units|litres|liters|gallons|kg|lbs|tonnes|tons"
+    "|gewicht|menge|poids|quantité|peso|cantidad)"
+    f"(total|count|ordered|qty)?(in)?{_UNIT}"
+)
 _PICKUP = f"(pickups?|collect|collection|returns?|backhaul)(load|qty|quantity)?{_UNIT}"
-_SERVICE = (
+SERVICE = (
     "(service|dwell|unloading|stop(?=time))(time|duration)?"
     "(min|mins|minutes|s|secs?|seconds|h|hrs?|hours)?|duration(min|minutes)?"
 )
@@ -67,14 +84,14 @@ def read_stops(
     layer: str | None = None,
 ) -> Stops:
     """Find each column by its title. `load` names the column of loads where that is unclear."""
-    points = read_points(source, crs=crs, layer=layer)
+    points = read_points(source, crs=crs, layer=layer, skip_blank=settings().skip_blank)
     table, name = points.table, points.name
     notes.keep(points.warnings)
     named = [title for pattern in _NAMES for title in matching(table.columns, pattern)][:1]
-    load = _load_column(table, name) if load is None else _named(table, load, name)
+    load = _load_column(table, name, notes) if load is None else _named(table, load, name)
     rest = table.drop(columns=[load] if load else [])
     pickup = one_column(rest, _PICKUP, "the pick-up", name=name)
-    service = one_column(rest, _SERVICE, "the service time", name=name)
+    service = one_column(rest, SERVICE, "the service time", name=name)
     scenarios = matching(rest.columns, _SCENARIO)
     windows, timed = read_windows(rest, name=name, notes=notes)
 
@@ -94,7 +111,7 @@ def read_stops(
     roles |= {"time windows": timed, "service times": [service], "scenarios": scenarios}
     columns = {role: [str(t) for t in titles] for role, titles in roles.items() if any(titles)}
     used = [title for titles in roles.values() for title in titles if title]
-    others = table.drop(columns=used + matching(table.columns, POSITION_TITLES))
+    others = table.drop(columns=used + position_titles(table.columns))
     if ignored := [title for title in others.columns if holds_clocks(others[title])]:
         notes.warn(
             f"{name}: the times in {listing(ignored)} were not used. "
@@ -111,13 +128,26 @@ def _named(table: pd.DataFrame, title: str, name: str) -> str | None:
     return find_column(table, title, name=name, flag="--load")
 
 
-def _load_column(table: pd.DataFrame, name: str) -> str | None:
-    for pattern in _LOADS:
-        if len(titles := matching(table.columns, pattern)) > 1:
-            raise InputError(
-                f"{name} has several columns that could be the load: {listing(titles)}. "
-                "Choose one with --load."
-            )
+def likely_loads(table: pd.DataFrame) -> list[str]:
+    """The columns that have the likeliest kind of title for a load. A price is none."""
+    for pattern in *_LOADS, _LIKE_LOADS:
+        titles = [
+            title
+            for title in matching(table.columns, pattern)
+            if not (says_money(title) or holds_money(table[title]))
+            and (pattern in _LOADS or looks_numeric(table[title]))
+        ]
         if titles:
-            return titles[0]
-    return None
+            return titles
+    return []
+
+
+def _load_column(table: pd.DataFrame, name: str, notes: Notes) -> str | None:
+    if len(titles := likely_loads(table)) > 1:
+        raise InputError(
+            f"{name} has several columns that could be the load: {listing(titles)}. "
+            "Choose one with --load, or count each stop once with --load 1."
+        )
+    if titles and not matching(titles, "|".join(_LOADS)):
+        notes.warn(f"{name}: took {titles[0]} as the load. To count each stop once, give --load 1.")
+    return titles[0] if titles else None

@@ -14,6 +14,13 @@ from geodistrict.text import listing
 
 _MISSING = ["", "-", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "n", "(x)", "**", "***"]
 _GAP = "[ '\u2019\u00a0\u202f\u2009]"
+_CURRENCY = "(?:US|[ACR])?[$]|[€£¥₹₽₩￥円元]|USD|EUR|GBP|CHF|CAD|AUD|JPY|zł|kr\\b"
+_UNITS = "(?i:kgs?|lbs?|t|l|m3|m³|pcs?|units?|cases?|pallets?|parcels?|orders?|people|stops?|vans?)"
+_DIGITS = f"[0-9](?:(?:[0-9.,]|{_GAP})*[0-9])?"
+_WITH_UNIT = (
+    f"^(?:(-?)(?:{_CURRENCY}){_GAP}?(-?{_DIGITS})|(-?{_DIGITS}){_GAP}?(?:{_CURRENCY}|{_UNITS}))$"
+)
+_GROUPED = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
 
 
 def _spelling(decimal: str, group: str) -> str:
@@ -39,6 +46,15 @@ def plain(title: object) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(title)).casefold()
 
 
+def words(title: object) -> list[str]:
+    """The words of a column's title, in small letters.
+
+    >>> words("shipToLat (deg)"), words("CUST_X1")
+    (['ship', 'to', 'lat', 'deg'], ['cust', 'x', '1'])
+    """
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", str(title)).casefold())
+
+
 def matching(titles: Iterable[str], pattern: str) -> list[str]:
     """The titles whose plain form fits a pattern."""
     return [title for title in titles if re.fullmatch(pattern, plain(title))]
@@ -59,6 +75,13 @@ def find_column(table: pd.DataFrame, wanted: str, *, name: str, flag: str) -> st
 def row_name(table: pd.DataFrame, position: int) -> str:
     """What the user calls a row, such as "row 7" or "feature 12"."""
     return f"{table.index.name or 'row'} {table.index[position]}"
+
+
+def rows_named(table: pd.DataFrame, rows: Bools) -> str:
+    """What the user calls some rows, such as "row 7, row 9 and 3 more"."""
+    first = np.flatnonzero(rows)[:5]
+    rest = f" and {rows.sum() - len(first):,} more" if rows.sum() > len(first) else ""
+    return ", ".join(row_name(table, at) for at in first) + rest
 
 
 def refuse_rows(table: pd.DataFrame, bad: Bools, problem: str, *, name: str) -> None:
@@ -102,17 +125,17 @@ def to_degrees(
             continue
         match = _ANGLE.fullmatch(cell)
         if not match:
-            _refuse_cell(table, column, at, name, "is not a coordinate. Write decimal degrees.")
+            refuse_cell(table, column, at, name, "is not a coordinate. Write decimal degrees.")
         before, sign, *parts, after = match.groups("0")
         side = before + after
         if side not in ("", *hemispheres):
-            _refuse_cell(table, column, at, name, "is on the other axis. Swap the two columns.")
+            refuse_cell(table, column, at, name, "is on the other axis. Swap the two columns.")
         try:
             degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
         except ValueError:
-            _refuse_cell(table, column, at, name, "is not a coordinate. Write decimal degrees.")
+            refuse_cell(table, column, at, name, "is not a coordinate. Write decimal degrees.")
         if max(minutes, seconds) > 60 or (sign == "-" and side == hemispheres[0]):
-            _refuse_cell(table, column, at, name, "contradicts itself. Write decimal degrees.")
+            refuse_cell(table, column, at, name, "contradicts itself. Write decimal degrees.")
         negative = sign == "-" or side == hemispheres[1]
         values[at] = (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)
     return values
@@ -127,8 +150,23 @@ def looks_numeric(column: pd.Series) -> bool:
     return bool((_fits(text, _WITH_POINT) | _fits(text, _WITH_COMMA)).sum() > len(text) / 2)
 
 
+def holds_money(column: pd.Series) -> bool:
+    """Whether a column's first cells bear a currency."""
+    return bool(as_text(column.head(1000)).str.contains(_CURRENCY).any())
+
+
+def _without_unit(text: pd.Series) -> pd.Series:
+    """Numbers less the currency or unit that they bear, provided that it is always the same."""
+    marked = text[text.str.match(_WITH_UNIT)]
+    units = marked.str.replace(f"[-+0-9.,]|{_GAP}", "", regex=True).str.lower().str.rstrip("s")
+    if units.nunique() != 1:
+        return text
+    return text.str.replace(_WITH_UNIT, r"\1\2\3", regex=True).str.strip()
+
+
 def _tidy(column: pd.Series) -> pd.Series:
     text = as_text(column).str.replace("[\u2212\u2013]", "-", regex=True).str.lstrip("'")
+    text = _without_unit(text)
     return text.str.replace(rf"(\d){_GAP}(\d\d\d)", r"\1\2", regex=True).str.replace(
         rf"(\d\d\d){_GAP}(\d\d\d)", r"\1\2", regex=True
     )
@@ -151,7 +189,7 @@ def _parse(table: pd.DataFrame, column: str, name: str, *, angle: bool) -> Float
     else:
         values = _spelled_numbers(table, column, name, angle)
     if np.isinf(values).any():
-        _refuse_cell(table, column, int(np.isinf(values).argmax()), name, "is not finite. Fix it.")
+        refuse_cell(table, column, int(np.isinf(values).argmax()), name, "is not finite. Fix it.")
     return values
 
 
@@ -163,7 +201,7 @@ def _plain_numbers(table: pd.DataFrame, cells: pd.Series, angle: bool) -> Floats
     except pa.ArrowInvalid:
         return None
     certain = angle or not text.str.contains(".", regex=False).any()
-    return values if certain or _table_mark(table) == "." else None
+    return values if certain or _mark(table, text) == "." else None
 
 
 def _spelled_numbers(table: pd.DataFrame, column: str, name: str, angle: bool) -> Floats:
@@ -171,38 +209,53 @@ def _spelled_numbers(table: pd.DataFrame, column: str, name: str, angle: bool) -
     missing = np.asarray(text.str.lower().isin(_MISSING), dtype=bool)
     point, comma = _fits(text, _WITH_POINT), _fits(text, _WITH_COMMA)
     if (bad := ~(missing | point | comma)).any():
-        _refuse_cell(table, column, int(bad.argmax()), name, "is not a number. Correct the cell.")
+        problem = "is not a number. Correct the cell."
+        if re.match(r"[<>≤≥]|\d[\d,.]*(\+|\s*-\s*\d+)$", text.iloc[int(bad.argmax())]):
+            problem = "is a suppressed count or a range. Put in an estimate, or empty the cell."
+        refuse_cell(table, column, int(bad.argmax()), name, problem)
     only_point, only_comma = point & ~comma, comma & ~point
     unclear = point & comma & _fits(text, ".*[.,].*")
     if only_point.any() and only_comma.any():
         odd = min(only_comma, only_point, key=np.count_nonzero)
         problem = "has another decimal mark than the rest of the column. Use one throughout."
-        _refuse_cell(table, column, int(odd.argmax()), name, problem)
+        refuse_cell(table, column, int(odd.argmax()), name, problem)
     if only_point.any() or only_comma.any() or not unclear.any():
         mark: str | None = "," if only_comma.any() else "."
     elif angle:
         mark = "," if "," in text.iloc[int(unclear.argmax())] else "."
     else:
-        mark = _table_mark(table)
+        mark = _mark(table, text)
     if mark is None:
         problem = "may be thousands or a fraction. Save the column without thousands separators."
-        _refuse_cell(table, column, int(unclear.argmax()), name, problem)
+        refuse_cell(table, column, int(unclear.argmax()), name, problem)
     digits = text.str.replace("." if mark == "," else ",", "").str.replace(",", ".")
     return _cast(digits.mask(missing))
 
 
+def _mark(table: pd.DataFrame, text: pd.Series) -> str | None:
+    """The decimal mark of a column that could have either, or None if nothing settles it."""
+    separator, shown = table.attrs.get("separator"), _table_mark(table)
+    dotted = text[text.str.contains(".", regex=False)]
+    if shown == "," or dotted.empty or not _fits(dotted, _GROUPED).all():
+        return shown or (None if separator == ";" else ".")
+    # Whatever writes the fraction 5.090 writes 856.000, and not 856.
+    if dotted.str.endswith("0").any() and _fits(text, "[1-9][0-9]{0,2}").any():
+        return None
+    return shown or (None if separator in (";", "\t", "|") else ".")
+
+
 def _table_mark(table: pd.DataFrame) -> str | None:
-    """The decimal mark that a table's cells show. Semicolons leave it open; otherwise a point."""
-    separator = table.attrs.get("separator")
-    if separator is None:
-        return "."
+    """The decimal mark that a file's first cells show, if they do."""
+    if table.attrs.get("separator") is None:
+        return None
     cells = pd.Series(table.head(200).to_numpy().ravel(), dtype="string[pyarrow]").fillna("")
     point, comma = _fits(cells, _WITH_POINT), _fits(cells, _WITH_COMMA)
     if (point & ~comma).any() != (comma & ~point).any():
         return "." if (point & ~comma).any() else ","
-    return None if separator == ";" else "."
+    return None
 
 
-def _refuse_cell(table: pd.DataFrame, column: str, at: int, name: str, problem: str) -> NoReturn:
+def refuse_cell(table: pd.DataFrame, column: str, at: int, name: str, problem: str) -> NoReturn:
+    """Refuse the file for one cell, which the message quotes."""
     cell = str(table[column].iloc[at])[:60]
     raise InputError(f"{name}, {row_name(table, at)}, column {column}: {cell!r} {problem}")

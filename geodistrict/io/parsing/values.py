@@ -9,14 +9,17 @@ from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import (
+    as_text,
     find_column,
+    holds_money,
     looks_numeric,
     plain,
     refuse_rows,
     row_name,
     to_numbers,
+    words,
 )
-from geodistrict.io.parsing.coordinates import POSITION_TITLES
+from geodistrict.io.parsing.coordinates import position_titles
 from geodistrict.text import counted, listing
 
 EACH_ONCE = "1"
@@ -26,6 +29,8 @@ _DEMAND = (
     r"pop(?!up|ular)|demand|people|persons|inhab|residents|einwohner|habitant|customers"
     r"|households|vap|orders|deliveries|parcels|^(value|count|weight|total)$|^[a-z]+\d{4,}[en]$"
 )
+_VAGUE = "value|total|weight"
+_MONEY = r"price|cost|revenue|sales|spend|turnover|umsatz|preis|\b(usd|eur|gbp|fees?|value|paid)\b"
 _RATE = r"dens|km2|sqkm|sqmi|perkm"
 _NOT_AN_AMOUNT = (
     r"id\d*$|^geoid|fips|(fp|ce)\d*$|code$|key$|^zip|^zcta|name|^column\d+$|^index$|^unnamed"
@@ -48,6 +53,23 @@ def says_density(text: str) -> bool:
     )
 
 
+def says_money(title: str) -> bool:
+    """Whether a column's title speaks of money.
+
+    >>> says_money("Orders (EUR)"), says_money("unitPrice"), says_money("Europe")
+    (True, True, False)
+    """
+    return bool(re.search(_MONEY, " ".join(words(title))) or re.search("[$€£¥]", str(title)))
+
+
+def _partly_counts(column: pd.Series) -> bool:
+    """Whether a column is counts, of which many are suppressed."""
+    text = as_text(column.head(1000))
+    if re.search(_DEMAND, plain(column.name)):
+        return bool(text.str.fullmatch(r"[<>≤≥=\s]*\d[\d,.]*").any())
+    return False
+
+
 def value_column(
     table: pd.DataFrame, wanted: str | None, *, name: str, points: bool, density: bool, notes: Notes
 ) -> str | None:
@@ -56,17 +78,24 @@ def value_column(
         return None
     if wanted is not None:
         return find_column(table, wanted, name=name, flag="--value")
+    positions = position_titles(table.columns)
     amounts = [
         title
         for title in table.columns
         if not re.search(_NOT_AN_AMOUNT, plain(title))
-        and not re.fullmatch(POSITION_TITLES, plain(title))
-        and looks_numeric(table[title])
+        and title not in positions
+        and (looks_numeric(table[title]) or _partly_counts(table[title]))
     ]
     rates = [title for title in amounts if re.search(_RATE, plain(title))]
     counts = [title for title in amounts if re.search(_DEMAND, plain(title)) and title not in rates]
+    counts = [t for t in counts if not (re.fullmatch(_VAGUE, plain(t)) and holds_money(table[t]))]
     likely = (density and rates) or counts
     if len(likely) == 1:
+        if re.fullmatch(_VAGUE, plain(likely[0])) or says_money(likely[0]):
+            notes.warn(
+                f"{name}: took {likely[0]} as the demand, though it could be a price or a weight. "
+                f"Confirm it with --value {likely[0]}, or count each row once with --value 1."
+            )
         return str(likely[0])
     if points and not likely:
         named = [title for title in table.columns if re.search(_DEMAND, plain(title))]

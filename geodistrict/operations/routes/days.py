@@ -21,6 +21,7 @@ from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depots import as_depots, require_apart
 from geodistrict.io.inputs.instances import is_instance, read_instance
 from geodistrict.io.inputs.stops import Stops, read_stops
+from geodistrict.io.inputs.strays import warn_of_strays
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import looks_numeric, refuse_rows, row_name
 from geodistrict.io.parsing.times import clock, read_windows, to_minutes
@@ -203,6 +204,11 @@ def _locate(
     problem = "the stop is hundreds of km from every depot. Check its coordinates, and --crs."
     far = (away > _FARTHEST_STOP_M) | (away.min() > _NEAREST_STOP_M)
     refuse_rows(points.table, far, problem, name=name)
+    warn_of_strays(points.table, lonlat, name=name, notes=notes, homes=base_lonlat)
+    if plan is None:  # A plan has checked its depots against its region.
+        named = pd.DataFrame(index=pd.Index(depots["name"], name="depot"))
+        file = depots.attrs.get("file", "the depots")
+        warn_of_strays(named, base_lonlat, name=file, notes=notes, homes=lonlat, crowd=lonlat)
     if plan is None:
         crs = working_crs(np.vstack([lonlat, base_lonlat]), LONLAT, name=name, notes=notes)
         places, bases = points.xy_in(crs), move(bases, depots.crs, crs)

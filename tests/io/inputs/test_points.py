@@ -110,7 +110,8 @@ def test_a_workbook_is_read_as_it_is_shown(tmp_path):
     book.create_sheet("Empty")
     book.save(tmp_path / "depots.xlsx")
     assert_is_clean(gd.read_depots(tmp_path / "depots.xlsx"))
-    book["Empty"].append(["Remarks"])
+    book["Empty"].append(["lon", "lat"])
+    book["Empty"].append(SPOTS[0])
     book.save(tmp_path / "depots.xlsx")
     with pytest.raises(gd.InputError, match=r"sheets: Sheet, Empty.*--depots-layer"):
         gd.read_depots(tmp_path / "depots.xlsx")
