@@ -20,6 +20,14 @@ GRID_CRS = "EPSG:26915"
 CELL_M = 250
 BLUR_M = 1500
 DEPOT_ZIPS = {"55101": "Downtown", "55109": "Maplewood", "55113": "Roseville", "55126": "Shoreview"}
+# Invented depots, named after the neighbourhoods that they stand in.
+COQUIMBO_DEPOTS = {
+    "Las Compañías": (-71.2420, -29.8800),
+    "La Serena Centro": (-71.2500, -29.9060),
+    "San Joaquín": (-71.2450, -29.9300),
+    "Tierras Blancas": (-71.2620, -29.9640),
+    "Coquimbo Puerto": (-71.3380, -29.9570),
+}
 
 
 def download(requirement: str, folder: Path) -> zipfile.ZipFile:
@@ -78,9 +86,29 @@ def write_raster(path: Path, county: gpd.GeoDataFrame, areas: pd.DataFrame) -> N
         raster.set_band_description(1, "People in each cell, derived from ZIP-area totals")
 
 
+def write_coquimbo(output: Path, folder: Path) -> None:
+    """The streets and zones of AequilibraE's example project."""
+    with download("aequilibrae==1.7.2", folder) as wheel:
+        project = io.BytesIO(wheel.read("aequilibrae/reference_files/coquimbo.zip"))
+    database = zipfile.ZipFile(project).extract("project_database.sqlite", folder)
+    links = gpd.read_file(database, layer="links", where="link_type <> 'centroid_connector'")
+    roads = links[["geometry"]].assign(
+        highway=links["link_type"],
+        oneway=links["direction"].map({0: "no", 1: "yes"}),
+        maxspeed=links["speed_ab"].astype("Int16"),
+    )
+    zones = gpd.read_file(database, layer="zones", columns=["zone_id", "population"])
+    output.mkdir(parents=True, exist_ok=True)
+    for name, layer in ("roads", roads), ("zones", zones):
+        layer.to_parquet(output / f"{name}.parquet", index=False, compression="zstd")
+    depots = pd.DataFrame(COQUIMBO_DEPOTS, index=["lon", "lat"]).T
+    depots.to_csv(output / "depots.csv", index_label="name", lineterminator="\n")
+
+
 def main(output: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         county, areas = county_boundary(Path(scratch)), zip_areas(Path(scratch))
+        write_coquimbo(output / "coquimbo", Path(scratch))
     output.mkdir(parents=True, exist_ok=True)
     # A fixed date makes every rebuild the same, byte for byte.
     county.to_file(output / "ramsey_county.shp", DBF_DATE_LAST_UPDATE="2010-01-01")

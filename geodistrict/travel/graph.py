@@ -5,8 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from geodistrict.arrays import Floats, Ints
 from geodistrict.travel.model import Spots
@@ -33,16 +31,7 @@ def number_nodes(network: Network) -> Ints:
     return number[ends]
 
 
-def find_parts(nodes: Ints, seconds: Floats, connection: str) -> Ints:
-    """Each link's connected part, "weak" or "strong"; -1 for a link between two."""
-    allowed, count = np.isfinite(seconds), nodes.max() + 1
-    arcs = nodes[allowed].astype(np.int32), nodes[:, ::-1][allowed].astype(np.int32)
-    graph = csr_array((np.ones(len(arcs[0])), arcs), shape=(count, count))
-    tail, head = connected_components(graph, connection=connection)[1][nodes].T
-    return np.where(tail == head, tail, -1).astype(np.intp)
-
-
-class Graph:
+class RoadGraph:
     """Links with their nodes, seconds forward and backward, metres and weakly connected parts.
 
     Swapping the two columns of seconds reverses every trip.

@@ -1,10 +1,12 @@
 """Roads as links between junctions, in one plane."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from geodistrict.arrays import Bools, Floats, Ints, Shapes, spans
 
@@ -54,6 +56,15 @@ class Network:
         """Each link's least and greatest x and y."""
         first = self.starts[:-1]
         return np.minimum.reduceat(self.xy, first), np.maximum.reduceat(self.xy, first)
+
+    def parts(self, connection: Literal["weak", "strong"]) -> Ints:
+        """Each link's connected part; -1 for a link from one to another."""
+        ends = np.column_stack([self.tail, self.head]).astype(np.int32)
+        allowed, count = np.isfinite(np.column_stack([self.forward, self.backward])), ends.max() + 1
+        arcs = ends[allowed], ends[:, ::-1][allowed]
+        graph = csr_array((np.ones(len(arcs[0])), arcs), shape=(count, count))
+        tail, head = connected_components(graph, connection=connection)[1][ends].T
+        return np.where(tail == head, tail, -1).astype(np.intp)
 
     def shares(self) -> Floats:
         """How far along its link each vertex lies, from exactly 0 to exactly 1."""

@@ -10,7 +10,7 @@ import shapely
 from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.errors import InputError
 from geodistrict.travel import searches
-from geodistrict.travel.graph import Graph, RoadSpots, find_parts, number_nodes
+from geodistrict.travel.graph import RoadGraph, RoadSpots, number_nodes
 from geodistrict.travel.model import Spots, Trips
 from geodistrict.travel.network import Network
 from geodistrict.travel.snapping import find_kerbs
@@ -27,16 +27,16 @@ class RoadTravel:
     def __init__(self, network: Network) -> None:
         self._network, self._shares = network, network.shares()
         nodes, seconds = number_nodes(network), np.column_stack([network.forward, network.backward])
-        strong = find_parts(nodes, seconds, "strong")
+        strong = network.parts("strong")
         if not (network.stops & (strong >= 0)).any():
             raise InputError(
                 "The roads have no street where a vehicle can stop, arrive and leave. Check that "
                 "they include local streets, that lines share vertices, and their directions."
             )
         self._kerbs, self._strong = find_kerbs(network, strong), strong
-        weak = find_parts(nodes, seconds, "weak")
-        self._out = Graph(nodes, seconds, network.metres, weak)
-        self._back = Graph(nodes, seconds[:, ::-1], network.metres, weak)
+        weak = network.parts("weak")
+        self._out = RoadGraph(nodes, seconds, network.metres, weak)
+        self._back = RoadGraph(nodes, seconds[:, ::-1], network.metres, weak)
 
     def locate(self, xy: Floats) -> RoadSpots:
         """See `Travel`."""
@@ -71,10 +71,9 @@ class RoadTravel:
         lines = np.full(len(origins), shapely.LineString(), dtype=object)
         with self._out.labels() as labels:
             for row, doors in enumerate(zip(origins.xy, destinations.xy, strict=True)):
-                pair = (searches.Ends(*(a[row : row + 1] for a in side)) for side in (starts, ends))
                 if (doors[0] == doors[1]).all():
                     lines[row] = shapely.linestrings(doors)
-                elif stretches := self._drive(labels, *pair):
+                elif stretches := self._drive(labels, starts.row(row), ends.row(row)):
                     xy = np.vstack([doors[0], *stretches, doors[1]])
                     lines[row] = shapely.linestrings(xy)
         return np.asarray(shapely.remove_repeated_points(lines))
@@ -108,7 +107,7 @@ class RoadTravel:
         return xy if start <= end else xy[::-1]
 
 
-def _table(graph: Graph, origins: Spots, targets: Spots) -> Floats:
+def _table(graph: RoadGraph, origins: Spots, targets: Spots) -> Floats:
     """Seconds and metres from door to door, by a search from each origin."""
     starts = graph.ends(cast(RoadSpots, origins), leaving=True)
     ends = graph.ends(cast(RoadSpots, targets), leaving=False)
@@ -129,7 +128,7 @@ def _table(graph: Graph, origins: Spots, targets: Spots) -> Floats:
     return table
 
 
-def _nearest(graph: Graph, spots: RoadSpots, rank: int) -> Floats:
+def _nearest(graph: RoadGraph, spots: RoadSpots, rank: int) -> Floats:
     """Seconds and metres to the `rank`-th nearest other, for spots in order along their links."""
     ends = graph.ends(spots, leaving=False)
     spot, end = np.nonzero(np.isfinite(ends.cost[..., 0]))

@@ -5,7 +5,7 @@ roads that scans few nodes twice, and is quicker than a heap. A search touches o
 it reaches, so a short trip is cheap on any network.
 """
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +40,10 @@ class Ends(NamedTuple):
     """The link's tail and head."""
     cost: Floats
     """The seconds and metres between the spot and each of those."""
+
+    def row(self, at: int) -> "Ends":
+        fields: list[Any] = [field[at : at + 1] for field in self]
+        return Ends(*fields)
 
 
 class Labels(NamedTuple):

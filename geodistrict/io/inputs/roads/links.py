@@ -33,15 +33,17 @@ def build_network(ways: Ways, rules: pd.DataFrame, traffic: float) -> tuple[Netw
     passed = signal[place[vertex]].astype(float)
     passed[np.concatenate([starts[:-1], starts[1:] - 1])] /= 2
     delay = classes.SIGNAL_SECONDS * sum_by(link, passed, len(line))
-    delay += classes.JUNCTION_SECONDS * _junctions(ends, rule["rank"], ways.nodes is not None)
-    crossing = rule["crossing"] * metres / np.maximum(np.bincount(line, metres)[line], 1e-9)
+    delay += classes.JUNCTION_SECONDS * _junctions(ends, rule["rank"])
+    whole = np.bincount(line, metres)[line]
+    share = np.divide(metres, whole, np.ones(len(line)), where=whole > 0)
 
-    def seconds(kmh: Floats) -> Floats:
+    def seconds(side: str) -> Floats:
+        kmh, own = rule[f"{side}_kmh"], rule[f"{side}_seconds"]
         driving = 3.6 * metres / np.where(kmh > 0, kmh, 1) + delay * rule["waits"]
-        return _single(np.where(kmh > 0, np.where(crossing, crossing, traffic * driving), np.inf))
+        return _single(traffic * np.select([kmh == 0, own > 0], [np.inf, share * own], driving))
 
     tail, head = pd.factorize(ends.ravel())[0].reshape(-1, 2).T
-    times = seconds(rule["forward_kmh"]), seconds(rule["backward_kmh"])
+    times = seconds("forward"), seconds("backward")
     network = Network(xy, starts, tail, head, *times, _single(metres), rule["stops"], rule["rank"])
     return network, line
 
@@ -67,14 +69,13 @@ def _cut(place: Ints, line: Ints, starts: Ints, barrier: Bools) -> tuple[Ints, I
     return first[real], last[real]
 
 
-def _junctions(ends: Ints, rank: Ints, directed: bool) -> Floats:
+def _junctions(ends: Ints, rank: Ints) -> Floats:
     """Half for each end of a link at which three or more roads of at least its rank meet."""
     count, halves = int(ends.max(initial=0)) + 1, np.zeros(len(ends))
-    counted = np.ones(len(ends), dtype=bool)
-    if directed:  # A graph has a two-way street twice.
-        counted = ~pd.DataFrame(np.sort(ends, axis=1)).duplicated().to_numpy()
+    # A road may be drawn twice: for each direction, or for each of its names.
+    once = ~pd.Series(ends.min(axis=1) * count + ends.max(axis=1)).duplicated().to_numpy()
     for level in np.unique(rank):
-        meeting = np.bincount(ends[counted & (rank <= level)].ravel(), minlength=count)
+        meeting = np.bincount(ends[once & (rank <= level)].ravel(), minlength=count)
         halves[rank == level] = (meeting[ends[rank == level]] > 2).sum(axis=1) / 2
     return halves
 

@@ -8,22 +8,30 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pyproj
+import pandas as pd
 import shapely
 
-from geodistrict.arrays import Floats
 from geodistrict.errors import InputError, require_positive
 from geodistrict.io.crs import LONLAT, move, working_crs
-from geodistrict.io.formats import files, osm
+from geodistrict.io.formats import graphs
+from geodistrict.io.formats.files import FilePath
 from geodistrict.io.formats.layers import read_layer
-from geodistrict.io.inputs.roads import classes
+from geodistrict.io.formats.osm import osm_format
+from geodistrict.io.inputs.roads.extracts import read_extract
+from geodistrict.io.inputs.roads.graphs import read_graph
 from geodistrict.io.inputs.roads.lines import read_lines
 from geodistrict.io.inputs.roads.links import build_network
-from geodistrict.io.inputs.roads.ways import BASES, KEYS, Ways, blocks, read_rules
+from geodistrict.io.inputs.roads.rules import BASES, read_rules
+from geodistrict.io.inputs.roads.speeds import read_speeds
+from geodistrict.io.inputs.roads.ways import Ways
 from geodistrict.io.notes import Notes
 from geodistrict.io.regions import Region
 from geodistrict.records.roads import Roads, elsewhere, margin_box, measure
-from geodistrict.travel.network import offsets
+from geodistrict.text import percent
+from geodistrict.travel.network import Network, offsets
+
+_MOSTLY_JOINED = 0.5
+_MOST_TRAFFIC = 100
 
 
 def read_roads(
@@ -33,7 +41,7 @@ def read_roads(
     crs: Any = None,
     layer: str | None = None,
     where: str | None = None,
-    speeds: Mapping[str, float] | files.FilePath | None = None,
+    speeds: Mapping[str, float] | FilePath | None = None,
     traffic: float = 1.0,
     columns: Mapping[str, str] | None = None,
 ) -> Roads:
@@ -53,28 +61,60 @@ def read_roads(
             `"direction"`, where they are not obvious.
     """
     require_positive(traffic=traffic)
+    if traffic > _MOST_TRAFFIC:
+        raise InputError(f"traffic is a factor such as 1.3, and at most {_MOST_TRAFFIC}.")
     notes = Notes()
-    chosen = dict(speeds or {})  # type: ignore[arg-type]
+    chosen = read_speeds(speeds, notes)
     region = None if near is None else _surroundings(near, notes)
-    if isinstance(source, str | os.PathLike) and osm.osm_format(os.fspath(source)):
-        ways = _read_osm(Path(source), region, chosen)
-    else:
+    path = _network_file(source)
+    if path is None and not graphs.is_graph(source):
         features = read_layer(
-            source, notes=notes, crs=crs, layer=layer, where=where, near=region, flag="layer="
-        )
+            source, notes=notes, crs=crs, layer=layer, where=where, near=region,
+            flag="--roads-layer",
+        )  # fmt: skip
         ways = read_lines(features, columns or {}, notes)
+    elif layer or where or columns:
+        raise InputError("Only a layer of lines has layers, conditions and columns to choose.")
+    elif path and osm_format(path.name):
+        ways = read_extract(path, region, chosen)
+    else:
+        graph = graphs.read_graphml(path) if path else graphs.from_networkx(source)
+        ways = read_graph(graph, crs, notes)
     ways = _flatten(ways, region, notes)
-    rules = read_rules(ways, chosen, notes)
+    network = _connect(ways, read_rules(ways, chosen, notes), traffic, notes)
+    facts = {"file": ways.name} | measure(network) | {"speeds": chosen, "traffic": float(traffic)}
+    return Roads(network, ways.crs, facts | notes.facts, tuple(notes.warnings))
+
+
+def _network_file(source: object) -> Path | None:
+    """The path of an OpenStreetMap or GraphML file. `read_layer` refuses those that are absent."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = Path(source).expanduser().absolute()
+    known = osm_format(path.name) or path.suffix.lower() == ".graphml"
+    return path if known and os.path.isfile(path) else None  # noqa: PTH113 (it never raises)
+
+
+def _connect(ways: Ways, rules: pd.DataFrame, traffic: float, notes: Notes) -> Network:
     usable = (rules["forward_kmh"] + rules["backward_kmh"]).to_numpy() > 0
-    rules = rules[usable]
+    none = InputError(f"{ways.name} has no road that a van may drive. Check its classes.")
     if not usable.any():
-        raise InputError(f"{ways.name} has no road that a van may drive. Check the file.")
-    network, line = build_network(_take(ways, usable), rules, traffic)
-    shares = np.bincount(rules["basis"].to_numpy()[line], network.metres, len(BASES))
-    facts = notes.facts | {"file": ways.name} | measure(network)
-    facts["speed_from"] = dict(zip(BASES, (shares / shares.sum()).round(4).tolist(), strict=True))
-    facts |= {"speeds": chosen, "traffic": float(traffic)}
-    return Roads(network, ways.crs, facts, tuple(notes.warnings))
+        raise none
+    network, line = build_network(ways[usable], rules[usable], traffic)
+    if not (total := network.metres.sum()):
+        raise none
+    bases = np.bincount(rules["basis"].to_numpy()[usable][line], network.metres, len(BASES))
+    part = network.parts("weak")
+    joined = float(np.bincount(part, network.metres).max() / total)
+    if joined < _MOSTLY_JOINED:
+        notes.warn(
+            f"{ways.name} falls into parts, and the largest has {percent(joined)} of its length. "
+            "Lines join only where they share a vertex. Unless the parts are islands, split the "
+            "lines at their junctions."
+        )
+    notes.facts["largest_part_share"] = round(joined, 4)
+    notes.facts["speed_from"] = dict(zip(BASES, (bases / total).round(4).tolist(), strict=True))
+    return network
 
 
 def _surroundings(near: Any, notes: Notes) -> Region:
@@ -99,25 +139,6 @@ def _surroundings(near: Any, notes: Notes) -> Region:
     return Region(shapely.box(*np.concatenate(margin_box(xy))), plane, "the region")
 
 
-def _read_osm(path: Path, region: Region | None, speeds: Mapping[str, float]) -> Ways:
-    box = None if region is None else _lonlat_box(region)
-    extract = osm.read_osm(path, classes=[*classes.CLASSES, *speeds], keys=KEYS, box=box)
-    if extract.elsewhere is not None and not len(extract.counts):
-        raise elsewhere(path.name, extract.elsewhere)
-    if not len(extract.counts):
-        raise InputError(f"{path.name} has no roads with their nodes. Download a whole extract.")
-    nodes = extract.nodes.to_dict("index").values()
-    signals = extract.node_xy[[node.get("highway") == "traffic_signals" for node in nodes]]
-    barriers = extract.node_xy[[blocks(node) for node in nodes]]
-    return Ways(path.name, extract.tags, extract.xy, extract.counts, LONLAT, signals, barriers)
-
-
-def _lonlat_box(region: Region) -> Floats:
-    transformer = pyproj.Transformer.from_crs(region.crs, LONLAT, always_xy=True)
-    west, south, east, north = transformer.transform_bounds(*region.shape.bounds)
-    return np.array([west, south, east + 360 * (east < west), north])
-
-
 def _flatten(ways: Ways, region: Region | None, notes: Notes) -> Ways:
     """The lines that matter, in a plane that is true to scale."""
     plane = region.crs if region else working_crs(ways.xy, ways.crs, name=ways.name, notes=notes)
@@ -132,12 +153,4 @@ def _flatten(ways: Ways, region: Region | None, notes: Notes) -> Ways:
         kept &= ((greatest >= low) & (least <= high)).all(axis=1)
     if not kept.any():
         raise elsewhere(ways.name, move(ways.xy[:1], ways.crs, LONLAT)[0])
-    return _take(replace(ways, xy=xy, crs=plane, signals=signals, barriers=barriers), kept)
-
-
-def _take(ways: Ways, kept: Any) -> Ways:
-    if kept.all():
-        return ways
-    xy = ways.xy[np.repeat(kept, ways.counts)]
-    nodes = None if ways.nodes is None else ways.nodes[kept]
-    return replace(ways, tags=ways.tags[kept], xy=xy, counts=ways.counts[kept], nodes=nodes)
+    return replace(ways, xy=xy, crs=plane, signals=signals, barriers=barriers)[kept]
