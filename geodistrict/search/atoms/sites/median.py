@@ -17,8 +17,9 @@ _FEW_SITES = 12
 # A round of steps that closes less of the gap than this halves the pace.
 _HEADWAY = 0.1
 _STEPS = 20
-_ROOT_PACES = 1.0, 1 / 200
-_BRANCH_PACES = 1.0, 1 / 2
+# The first pace and the slowest, as shares of the step that would close the gap at once.
+_ROOT_PACES = 1 / 4, 1 / 200
+_BRANCH_PACES = 1 / 4, 1 / 8
 
 
 class _Part(NamedTuple):

@@ -12,6 +12,8 @@ from geodistrict.errors import InputError, require_count
 
 # Work on this many cells at a time stays in the processor's cache.
 _BLOCK = 2**16
+# Sums of larger costs could overflow.
+_LARGEST = 1e100
 
 
 class Quota(NamedTuple):
@@ -76,7 +78,7 @@ def pose_sites(
     fixed_costs: ArrayLike | None = None,
 ) -> SiteProblem:
     """Check a problem. `count` is a number of sites, or quotas that share out all the rows."""
-    table = _amounts(costs, "costs")
+    table = _amounts(costs, "costs", "Give costs from 0 up, or inf where a site cannot serve.")
     if table.ndim != 2 or not table.size:
         raise InputError(
             "costs must be a table with a row for each candidate and a column for each customer, "
@@ -88,7 +90,9 @@ def pose_sites(
             "all inf. Add a candidate, or leave out such columns."
         )
     size = len(table)
-    fixed = np.zeros(size) if fixed_costs is None else _amounts(fixed_costs, "fixed_costs")
+    fixed = np.zeros(size)
+    if fixed_costs is not None:
+        fixed = _amounts(fixed_costs, "fixed_costs", "Give each candidate a cost from 0 up.")
     if fixed.shape != (size,) or np.isinf(fixed).any():
         raise InputError(f"fixed_costs must be {size:,} finite numbers, one for each row of costs.")
     kept = _rows(keep, size, "keep")
@@ -132,7 +136,7 @@ def _limits(quota: Quota, fixed: Floats, kept: int) -> tuple[int, int]:
     return max(quota.least, kept) if fixed.any() else most, most
 
 
-def _amounts(values: ArrayLike, name: str) -> Floats:
+def _amounts(values: ArrayLike, name: str, remedy: str) -> Floats:
     try:
         amounts = np.asarray(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
@@ -141,10 +145,9 @@ def _amounts(values: ArrayLike, name: str) -> Floats:
         amounts = np.where(np.ma.getmaskarray(values), np.nan, amounts)
     if not amounts.min(initial=0) >= 0:
         place = np.argwhere(~(np.atleast_1d(amounts) >= 0))[0].tolist()
-        remedy = ", with inf where a site cannot serve a customer" if name == "costs" else ""
-        raise InputError(
-            f"{name}{place} is missing or negative. Give numbers of 0 or more{remedy}."
-        )
+        raise InputError(f"{name}{place} is missing or negative. {remedy}")
+    if (largest := amounts.max(where=amounts < np.inf, initial=0)) > _LARGEST:
+        raise InputError(f"{name} holds {largest:g}, which is too large to add up. {remedy}")
     return amounts
 
 

@@ -191,6 +191,7 @@ def test_lists_and_data_frames_count_rows_from_zero_and_stay_untouched():
         ({"costs": np.ma.masked_equal([[1, 9]], 9)}, r"costs\[0, 1\] is missing"),
         ({"costs": [[1, -2]]}, "negative"),
         ({"costs": [[1, np.inf], [2, np.inf]]}, "column 1"),
+        ({"costs": np.nan_to_num([[1, np.inf]])}, "too large to add up"),
         ({"count": 0}, "count must be a whole number"),
         ({"count": 1.5}, "count must be a whole number"),
         ({"count": 3}, "Cannot open 3 of 2"),
