@@ -76,7 +76,7 @@ def _spopt(costs: np.ndarray, count: int) -> tuple[float, bool]:
 
 def beside_spopt() -> None:
     print("\nProcessor seconds\n| Instance | Our cost | spopt's | Ours | spopt | Ratio |")
-    ratios = []
+    ratios, capped = [], False
     for number in SPOPT_INSTANCES:
         costs, count, _ = pmed(real_data(), number)
         start = time.process_time()
@@ -85,9 +85,10 @@ def beside_spopt() -> None:
         cost, finished = _spopt(costs, count)
         ours, theirs = middle - start, time.process_time() - middle
         ratios.append(theirs / ours)
+        capped |= not finished
         ratio = f"{'' if finished else 'at least '}{ratios[-1]:.0f}"
         print(f"| pmed{number} | {best.cost:g} | {cost:g} | {ours:.3f} | {theirs:.1f} | {ratio} |")
-    print(f"Median ratio: {median(ratios):.0f}")
+    print(f"Median ratio: {'at least ' if capped else ''}{median(ratios):.0f}")
 
 
 def main() -> None:

@@ -144,7 +144,10 @@ def test_ctrl_c_returns_the_best_so_far(objective):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_ctrl_c_stops_highs(monkeypatch):
+def test_ctrl_c_stops_highs(monkeypatch, request):
+    # A process that was started in the background ignores the signal.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     run, statuses = highs.SiteProgram._run, []
 
     def interrupted(program):
