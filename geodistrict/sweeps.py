@@ -6,6 +6,7 @@ A run's inputs travel with it and its result travels back, so workers need no sh
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
@@ -18,6 +19,16 @@ Result = TypeVar("Result")
 
 Counter: TypeAlias = Callable[[int, int], None]
 """Told how many runs are done, and how many there are."""
+
+_PULSE_S = 0.2  # On Windows, Ctrl-C does not end a wait that has no timeout.
+_MOST_ON_WINDOWS = 61  # It cannot wait on more processes.
+
+
+def result_of(future: Future[Result]) -> Result:
+    """Wait for a result, in a way that Ctrl-C interrupts on every system."""
+    while not wait([future], _PULSE_S).done:
+        pass
+    return future.result()
 
 
 def finishing(
@@ -36,7 +47,7 @@ def finishing(
         while numbers or submitted < len(items):
             numbers |= {executor.submit(run, items[k]): k for k in range(submitted, len(items))}
             submitted = len(items)
-            for future in wait(numbers, return_when="FIRST_COMPLETED").done:
+            for future in wait(numbers, _PULSE_S, return_when="FIRST_COMPLETED").done:
                 yield numbers.pop(future), future.result()
     except BrokenExecutor as error:
         raise GeodistrictError(
@@ -96,6 +107,7 @@ def _cores() -> int:
 
 @contextmanager
 def _processes(count: int) -> Iterator[Executor]:
+    count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
     others = set(multiprocessing.active_children())
     # Not forked, since a progress display runs a thread. Ctrl-C is the parent's to handle.
     with ProcessPoolExecutor(

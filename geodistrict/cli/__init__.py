@@ -1,10 +1,11 @@
 """The `geodistrict` command. Each module here parses, calls one public function and prints."""
 
+import errno
 import io
 import os
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -24,6 +25,9 @@ from geodistrict.cli.study import study
 from geodistrict.cli.terminal import printable
 from geodistrict.cli.windows import windows
 from geodistrict.errors import GeodistrictError, GeodistrictWarning
+
+# Windows reports a closed pipe as EINVAL.
+_OUTPUT_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE, errno.EINVAL)
 
 # Plain help: rendering it with Rich would double the time that --help takes.
 app = typer.Typer(
@@ -69,6 +73,8 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits with status 2 and one message."""
+    if arguments is None:
+        _restart_in_utf8()
     # Our matrices are tiny: threads would only cost start-up time and fight the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name may not fit the terminal's code page.
@@ -77,7 +83,29 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("always", GeodistrictWarning)
         warnings.showwarning = _show_warning
         try:
-            app(args=arguments, prog_name="geodistrict")
+            try:
+                app(args=arguments, prog_name="geodistrict")
+            finally:
+                print(end="", flush=True)  # Or a failure would come at exit, past all handling.
         except GeodistrictError as error:
-            print(f"Error: {printable(error)}", file=sys.stderr)
-            sys.exit(2)
+            _fail(error)
+        except UnicodeEncodeError as error:
+            if not any("\udc80" <= letter <= "\udcff" for letter in error.object):
+                raise
+            _fail(f"The name {error.object[:200]!a} is not valid text. Rename it.")
+        except OSError as error:
+            if error.filename or error.errno not in _OUTPUT_FAULTS:
+                raise
+            sys.stdout = None  # Python would try to flush it again.
+            _fail(f"Standard output cannot be written: {error.strerror}. Saved files are whole.")
+
+
+def _fail(message: object) -> NoReturn:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    sys.exit(2)
+
+
+def _restart_in_utf8() -> None:
+    """In the C locale Python cannot decode a path beyond ASCII, and so cannot give it to GDAL."""
+    if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys._xoptions:
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])

@@ -23,7 +23,10 @@ class _Loads:
     ] = None
     capacity: Annotated[
         float | None,
-        Option(metavar="Q", help="What a vehicle holds. By default, the plan's trip, or 15 M."),
+        Option(
+            metavar="Q",
+            help="A vehicle's load, not its stops. By default, M times the plan's stops, or 15 M.",
+        ),
     ] = None
     safety: Annotated[
         float, Option(metavar="Z", help="Spare room, in standard deviations of a day's load.")

@@ -231,3 +231,30 @@ def test_the_command_counts_the_points_of_each_district(halves, tmp_path, cli):
     assert (run.status, rows) == (0, [["West", "0"], ["East", "2"], ["(none)", "1"]])
     assert run.err == "Warning: in.csv: 1 point outside the region.\n"
     assert list(pd.read_csv(tmp_path / "out.csv")["district"].fillna("")) == ["East", "East", ""]
+
+
+@pytest.mark.filterwarnings("ignore:.*Non-conformant content")
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson"])
+@pytest.mark.parametrize("zones", [("", ""), ("Z", "Z"), ("-06:00", "-05:00"), ("", "+02:00")])
+def test_times_keep_their_zone_or_their_lack_of_one(halves, tmp_path, zones, suffix):
+    times = [f"2024-03-05T08:30:00{zone}" for zone in zones]
+    rows = spots([(1, 1), (15, 1), (2, 2)])
+    rows["due"] = pd.Series([*map(pd.Timestamp, times), None], dtype=object)
+    pyogrio.write_dataframe(rows, tmp_path / "in.gpkg")
+    gd.assign(halves, tmp_path / "in.gpkg", output=(path := tmp_path / f"out{suffix}"))
+    assert "OFTDateTime" in pyogrio.read_info(path)["ogr_types"]
+    stored = pyogrio.read_dataframe(path, datetime_as_string=True)["due"]
+    assert stored.fillna("").tolist() == [*times, ""]
+
+
+def test_a_csvs_numbers_become_numbers_and_its_identifiers_stay_text(halves, tmp_path):
+    head = "lon,lat,kg,boxes,zip,Order No,bay,card,note"
+    rows = f"{WEST},2.5,3,55101,1001,07,12345678901234567,1e5\n{EAST},4,,55102,1002,8,1,x\n"
+    source = written(tmp_path / "in.csv", f"{head}\n{rows}")
+    gd.assign(halves, source, output=tmp_path / "out.xlsx")
+    _, first, second = openpyxl.load_workbook(tmp_path / "out.xlsx").active.values
+    assert first[:9] == (-93.2, 44.92, 2.5, 3, "55101", "1001", "07", "12345678901234567", "1e5")
+    assert second[2:4] == (4, None)
+    gd.assign(halves, source, output=tmp_path / "out.gpkg")
+    layer = gpd.read_file(tmp_path / "out.gpkg")
+    assert (layer["kg"].tolist(), layer["zip"].tolist()) == ([2.5, 4], ["55101", "55102"])

@@ -69,13 +69,13 @@ class Study:
         """Write study.csv, study.png and study.html, whole or not at all."""
         from geodistrict.districts.study.chart import plot_bands
         from geodistrict.districts.study.page import study_page
-        from geodistrict.report.maps.plot import save_figure
+        from geodistrict.report.maps.plot import write_figure
 
         page = study_page(self.table, self.depots, self._districts, model=self._model)
         chart = plot_bands(self.table, per_vehicle="vehicles" in self.depots)
         with saving(folder, "study", result=self) as scratch:
             write_csv(self.table, scratch / "study.csv")
-            save_figure(chart, scratch / "study.png")
+            write_figure(chart, scratch / "study.png")
             (scratch / "study.html").write_text(page, encoding="utf-8")
 
 

@@ -13,6 +13,7 @@ from geodistrict.io.formats import files
 from geodistrict.io.formats.tables import read_utf8
 from geodistrict.io.notes import Notes
 from geodistrict.text import listing
+from geodistrict.vehicles.routes.barred import longest_real_leg
 from geodistrict.vehicles.routes.problem import Problem, Rounding
 
 _SOLOMON = re.compile(r"VEHICLE\s+NUMBER\s+CAPACITY\s+(\d+)\s+(\d+\.?\d*)\s+CUSTOMER\s+CUST.*")
@@ -148,7 +149,9 @@ def _depot_first(problem: Problem, depot: int) -> Problem:
 
 def _layout(matrix: Floats) -> Floats:
     """Positions to draw a bare table of distances with, by classical scaling."""
-    squares = ((matrix + matrix.T) / 2) ** 2
+    longest = longest_real_leg(matrix)
+    real = np.where(matrix > longest, np.minimum(matrix.T, longest), matrix)
+    squares = ((real + real.T) / 2) ** 2
     np.fill_diagonal(squares, 0)
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)

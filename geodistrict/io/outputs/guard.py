@@ -95,18 +95,19 @@ def _check_names(folder: Path, kind: str, names: list[str], given: Iterable[Path
     _spare_inputs([folder / name for name in (*names, *own)], given, "Choose another folder.")
     for name in names:
         refuse_folder(folder / name)
-        if name in own or not os.path.lexists(saved_file(folder, name)):
-            continue
-        for other in SAVES.values():
-            if name in other.listed(folder):
-                raise OutputError(
-                    f"{folder} holds {other.record}, whose {name} would be replaced. "
-                    "Choose another folder."
-                )
-        raise OutputError(
-            f"{folder / name} would be replaced, and no earlier save lists it. "
-            "Choose another folder, or move that file."
-        )
+    for other in SAVES.values():
+        # Even if the file is gone: that save's next run would take ours for its own.
+        if other is not SAVES[kind] and (shared := {*names} & {*other.listed(folder)}):
+            raise OutputError(
+                f"{folder} holds {other.record}, whose {min(shared)} would be replaced. "
+                "Choose another folder."
+            )
+    for name in names:
+        if name not in own and os.path.lexists(saved_file(folder, name)):
+            raise OutputError(
+                f"{folder / name} would be replaced, and no earlier save lists it. "
+                "Choose another folder, or move that file."
+            )
 
 
 def _spare_inputs(targets: Iterable[Path], given: Iterable[Path], remedy: str) -> None:

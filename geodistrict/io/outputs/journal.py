@@ -1,11 +1,15 @@
 """A file of finished runs, one JSON line each, from which an interrupted sweep resumes."""
 
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from geodistrict.errors import OutputError
+
+# A line break and a key, or as much of them as a crash left.
+_START = re.compile(rb'\r?\n\["\w+", |(\r?\n(\[("\w*("[,]?)?)?)?)?\Z')
 
 
 class Journal:
@@ -13,6 +17,14 @@ class Journal:
 
     def __init__(self, path: Path, key: str) -> None:
         self._path, self._key = path, key
+        head = b""
+        with suppress(OSError), path.open("rb") as file:
+            head = file.read(64)
+        if not _START.match(head):
+            raise OutputError(
+                f"{path} is not a record of finished runs, and would be added to. "
+                "Choose another place, or move that file."
+            )
 
     def read(self) -> list[Any]:
         """The entries so far. A line that a crash cut short is skipped."""

@@ -21,6 +21,7 @@ from geodistrict.io.formats.workbooks import extended_workbook, new_workbook
 from geodistrict.io.inputs.points import Points
 from geodistrict.io.notes import Notes
 from geodistrict.io.outputs.guard import check_file, saving_file
+from geodistrict.io.outputs.numbers import with_numbers
 from geodistrict.io.outputs.saving import StrPath, inert, write_csv
 from geodistrict.io.parsing.coordinates import has_positions
 
@@ -36,6 +37,8 @@ def check_output(path: StrPath, source: files.File | pd.DataFrame) -> None:
         raise InputError(f"Cannot write {path}. End the name in one of {', '.join(_SUFFIXES)}.")
     if suffix in (".tsv", ".txt") and not _same_suffix(source, path):
         raise InputError(f"Cannot write {path} from these points. End the name in .csv.")
+    if isinstance(source, files.File) and path.exists() and path.samefile(source.path):
+        raise InputError(f"{path} is the file of points itself. Give -o another name.")
     check_file(path)
 
 
@@ -65,10 +68,14 @@ def write_labelled(
     """Write what `with_labels` gave. A table in its own format is extended, not written anew."""
     path = Path(path)
     suffix = path.suffix.lower()
+    file = source if isinstance(source, files.File) and _same_suffix(source, path) else None
+    is_text = isinstance(source, files.File) and source.format.kind == "table"
+    if is_text and not file and suffix != ".csv":
+        separator = points.table.attrs.get("separator")
+        frame = with_numbers(frame, points.table.columns, separator=separator)
     if suffix == ".shp":
         _write_shapefile(_as_layer(frame, points), path)
         return
-    file = source if isinstance(source, files.File) and _same_suffix(source, path) else None
     with saving_file(path) as draft:
         if file and file.format is files.TEXT:
             _extend_text(file, points, labels, draft)
@@ -94,12 +101,23 @@ def _same_suffix(source: files.File | pd.DataFrame, path: Path) -> bool:
 
 def _typed_features(file: files.File, points: Points) -> gpd.GeoDataFrame:
     """Through Arrow, so that dates stay dates and whole numbers with gaps stay whole."""
-    key = pyogrio.read_info(file.address, layer=points.layer)["fid_column"]
+    info = pyogrio.read_info(file.address, layer=points.layer)
+    key = info["fid_column"]
     own_key = file.format.name == "GeoPackage" and key not in ("", "fid")
     about, table = pyogrio.read_arrow(file.address, layer=points.layer, return_fids=own_key)
     column = about["geometry_name"] or "wkb_geometry"
     shapes = gpd.GeoSeries.from_wkb(table[column].to_numpy(), crs=points.crs)
     rows = table.drop_columns(column).to_pandas(types_mapper=pd.ArrowDtype)
+    # Arrow has one time zone for a column, and takes a GeoPackage's local times for UTC.
+    kinds = zip(info["fields"], info["ogr_types"], strict=True)
+    if times := [name for name, kind in kinds if kind == "OFTDateTime"]:
+        rows[times] = pyogrio.read_dataframe(
+            file.address,
+            points.layer,
+            columns=times,
+            read_geometry=False,
+            mixed_offsets_as_utc=False,
+        )
     return gpd.GeoDataFrame(rows, geometry=shapes)
 
 

@@ -159,7 +159,8 @@ def dispatch(
         responses = sweep(partial(search, executor=executor), ordered, progress=progress)
 
     cells = list(map(_waits, districts, responses))
-    rows = list(map(_figures, responses, cells))
+    percentiles = sorted({*_PERCENTILES, target_percentile or 95})
+    rows = list(map(partial(_figures, percentiles=percentiles), responses, cells))
     if fit:
         fits = sweep(partial(fit_policy, executor=executor), ordered, progress=progress)
         rows = [row | constants._asdict() for row, constants in zip(rows, fits, strict=True)]
@@ -220,7 +221,9 @@ def _waits(district: District, response: Response) -> gpd.GeoDataFrame:
     return cells[cells.area > 0]
 
 
-def _figures(response: Response, cells: gpd.GeoDataFrame) -> dict[str, Any]:
+def _figures(
+    response: Response, cells: gpd.GeoDataFrame, percentiles: list[float]
+) -> dict[str, Any]:
     experiment = response.experiment
     territory, system, policy = experiment.territory, experiment.system, experiment.policy
     set_size, regions = experiment.sets or (math.nan, math.nan)
@@ -233,7 +236,7 @@ def _figures(response: Response, cells: gpd.GeoDataFrame) -> dict[str, Any]:
         "wait_min": response.wait,
         "wait_low_min": response.wait_interval[0],
         "wait_high_min": response.wait_interval[1],
-        **{f"wait_p{p}_min": response.wait_percentile(p) for p in _PERCENTILES},
+        **{f"wait_p{p:g}_min": response.wait_percentile(p) for p in percentiles},
         "wait_sparsest_min": sparse,
         "wait_densest_min": dense,
         "system_time_min": response.system_time,

@@ -94,12 +94,17 @@ def summary(record: DispatchRecord) -> tuple[dict[str, list[str]], list[str]]:
         "Jobs/h": cells(table["rate_per_hour"]),
         "Load": cells(table["load"], "{:.2f}".format),
         "Wait min": cells(table["wait_min"]),
-        "95th pct": cells(table["wait_p95_min"]),
+        **{f"{p:g} % within, min": cells(table[f"wait_p{p:g}_min"]) for p in _shown(record, 95)},
         "System min": with_margin(table["system_time_min"], table["system_time_high_min"]),
-        "Heavy-traffic limit": cells(table["heavy_traffic_bound_min"]),
+        "Heavy-traffic limit, min": cells(table["heavy_traffic_bound_min"]),
         **_fit_columns(record),
     }
     return columns, [_headline(record), _setting(record.settings), _LIMIT]
+
+
+def _shown(record: DispatchRecord, *usual: float) -> list[float]:
+    """The usual percentiles, and the target's."""
+    return sorted({*usual, record.settings["target_percentile"] or usual[0]})
 
 
 def _title(record: DispatchRecord) -> str:
@@ -180,7 +185,9 @@ def _time_columns(record: DispatchRecord) -> dict[str, list[str]]:
     table = record.districts
     return {
         "Mean wait": with_margin(table["wait_min"], table["wait_high_min"]),
-        **{f"{p} %, within": cells(table[f"wait_p{p}_min"]) for p in (50, 90, 99)},
+        **{
+            f"{p:g} %, within": cells(table[f"wait_p{p:g}_min"]) for p in _shown(record, 50, 90, 99)
+        },
         "Mean system time": with_margin(table["system_time_min"], table["system_time_high_min"]),
     }
 

@@ -122,7 +122,9 @@ def _setting(settings: Mapping[str, Any]) -> str:
     return (
         f"The region has {settings['customers']:,g} customers on an average day. A load has a "
         f"mean of {settings['load_mean']:,g} and a variance of {settings['load_variance']:,g}, "
-        f"and a vehicle holds {settings['capacity']:,g}. Simulated distances are means over "
+        f"and a vehicle holds {settings['capacity']:,g} of load, which is about "
+        f"{settings['capacity'] / settings['load_mean']:,.3g} customers. Simulated distances "
+        "are means over "
         f"{counted(settings['days'], 'day')}, with 95 % confidence intervals."
     )
 

@@ -107,8 +107,16 @@ def size_fleet(
     if customers is None:
         customers = plan.summary.get("customers") or _CUSTOMERS_A_DEPOT * len(districts)
     require_positive(customers=customers, load_mean=load_mean)
+    stops = plan.summary.get("capacity")
     if capacity is None:
-        capacity = load_mean * (plan.summary.get("capacity") or _LOADS_A_TRIP)
+        capacity = load_mean * (stops or _LOADS_A_TRIP)
+    notes = [NO_CENSUS] * (plan.demand.density is None)
+    if stops and load_mean != 1 and (capacity == stops or 0 < capacity <= load_mean * stops / 2):
+        notes.append(
+            f"--capacity is load here, not stops as in `plan`: {capacity:g} holds about "
+            f"{capacity / load_mean:.3g} customers, and the plan's trips have {stops:g}. "
+            f"For those, give --capacity {load_mean * stops:g} or leave it out."
+        )
     loads: dict[str, Any] = {
         "load_mean": load_mean,
         "load_variance": (_LOAD_CV * load_mean) ** 2 if load_variance is None else load_variance,
@@ -122,7 +130,7 @@ def size_fleet(
     pairs = list(zip(districts, comparisons, strict=True))
     rows = {district.row: _figures(comparison) for district, comparison in pairs}
     table = district_table(plan, rows, idle=_IDLE)
-    notes = [NO_CENSUS] * (plan.demand.density is None) + list(_doubts(table))
+    notes += _doubts(table)
     for note in notes:
         warnings.warn(note, GeodistrictWarning, stacklevel=2)
 

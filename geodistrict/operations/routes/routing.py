@@ -249,6 +249,11 @@ def robust_routes(
             f"Too many routes can overflow to find their exact worst case in the {robust}, so it "
             "is left blank. With --robust hull there is no such limit."
         )
+    if day.problems[0].windows is not None:
+        day.notes.warn(
+            "The recourse method is left out: a trip back to reload could break the time windows "
+            "or the shift, and its cost does not allow for that."
+        )
     settings = {"set": robust, "deviation": deviation, "scenarios": loads.deviations.shape[1]}
     settings |= {"risk": risk, "buffer": buffer, "seed": seed}
     return RobustRoutes(table, None if cause else Routes(RoutedDay(day, solutions)), settings)

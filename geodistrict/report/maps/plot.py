@@ -20,9 +20,10 @@ from geodistrict.errors import InputError
 from geodistrict.io.outputs.guard import saving_file
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.report.colours import INK
+from geodistrict.report.maps.fonts import Lettering
 from geodistrict.report.maps.layers import Layer, Mark, Style, extent, outlines
 from geodistrict.report.maps.svg import place_labels, round_step
-from geodistrict.text import chart_text, round_number, shorten
+from geodistrict.text import round_number, shorten
 
 _POINTS_PER_PIXEL = 0.75
 _FONT_SIZE = 8
@@ -58,8 +59,11 @@ def plot_layers(layers: Sequence[Layer], *, ax: Axes | None = None, pyplot: bool
     ax.plot([x, x + bar], [y, y], color=INK, linewidth=1, marker="|")
     length = f"  {round_number(bar / 1000)} km"
     ax.text(x + bar, y, length, va="center", fontsize=_FONT_SIZE, color=INK)
-    _add_legend(ax, layers)
-    _add_labels(ax, [mark for layer in layers for mark in layer.drawn if mark.label])
+    rows = [row for layer in layers for row in [(layer.swatch, layer.name), *layer.key]]
+    labelled = [mark for layer in layers for mark in layer.drawn if mark.label]
+    lettering = Lettering([*(mark.label for mark in labelled), *(text for _, text in rows)])
+    _add_legend(ax, rows, {layer.name for layer in layers}, lettering)
+    _add_labels(ax, labelled, lettering)
     return ax
 
 
@@ -74,9 +78,14 @@ def save_figure(ax: Axes, path: StrPath) -> None:
     """Save the figure, whole or not at all, in the format that the file's suffix names."""
     if Path(path).suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
         raise InputError(f"Cannot save a picture as {path}. End the name in .png, .svg or .pdf.")
-    figure: Any = ax.figure
     with saving_file(path) as draft:
-        figure.savefig(draft, dpi=200, bbox_inches="tight")
+        write_figure(ax, draft)
+
+
+def write_figure(ax: Axes, draft: Path) -> None:
+    """Write the figure as one file of a save."""
+    figure: Any = ax.figure
+    figure.savefig(draft, dpi=200, bbox_inches="tight")
 
 
 def _artist(mark: Mark) -> Artist:
@@ -119,22 +128,22 @@ def _sample(style: Style | None) -> Artist:
     return Line2D([], [], color=style.stroke, linestyle=_paint(style)["linestyle"])
 
 
-def _add_legend(ax: Axes, layers: Sequence[Layer]) -> None:
-    rows = [row for layer in layers for row in [(layer.swatch, layer.name), *layer.key]]
+def _add_legend(
+    ax: Axes, rows: Sequence[tuple[Style | None, str]], headings: set[str], lettering: Lettering
+) -> None:
     legend = ax.legend(
         [_sample(style) for style, _ in rows],
-        [chart_text(meaning) for _, meaning in rows],
+        [lettering.spell(meaning) for _, meaning in rows],
         loc="center left",
         bbox_to_anchor=(1, 0.5),
         frameon=False,
-        fontsize=_FONT_SIZE,
+        prop={"size": _FONT_SIZE, "family": lettering.families},
     )
-    headings = {chart_text(layer.name) for layer in layers}
-    for text in legend.get_texts():
-        text.set_fontweight("bold" if text.get_text() in headings else "normal")
+    for text, (_, meaning) in zip(legend.get_texts(), rows, strict=True):
+        text.set_fontweight("bold" if meaning in headings else "normal")
 
 
-def _add_labels(ax: Axes, marks: Sequence[Mark]) -> None:
+def _add_labels(ax: Axes, marks: Sequence[Mark], lettering: Lettering) -> None:
     ax.figure.figure.draw_without_rendering()  # Settles the layout, and so the map's scale.
     frame = np.array([ax.get_xlim(), ax.get_ylim()]).T
     metres_per_point = np.ptp(frame[:, 0]) / (ax.bbox.width / ax.figure.dpi * 72)
@@ -144,6 +153,11 @@ def _add_labels(ax: Axes, marks: Sequence[Mark]) -> None:
     centres = place_labels(spots, texts, leans, size=_FONT_SIZE * metres_per_point, frame=frame)
     for text, (x, y) in zip(texts, centres, strict=True):
         if not np.isnan(x):
-            label = ax.text(x, y, chart_text(text), ha="center", va="center", color=INK)
+            label = ax.text(x, y, lettering.spell(text), ha="center", va="center", color=INK)
             halo = withStroke(linewidth=2, foreground="white")
-            label.set(fontsize=_FONT_SIZE, path_effects=[halo], in_layout=False)
+            label.set(
+                fontsize=_FONT_SIZE,
+                fontfamily=lettering.families,
+                path_effects=[halo],
+                in_layout=False,
+            )

@@ -21,6 +21,7 @@ import numpy as np
 
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
+from geodistrict.vehicles.routes.barred import longest_real_leg, tamed
 from geodistrict.vehicles.routes.check import exceeds, faults
 from geodistrict.vehicles.routes.cuts import crowded_sets
 from geodistrict.vehicles.routes.highs import Minimisation
@@ -87,9 +88,8 @@ class ArcProgram:
         if problem.pickups is not None:
             self.cases = np.vstack([self.cases, problem.pickups])
         lengths = problem.distances()
-        self.x = x = {
-            (i, j): program.choice(lengths[i, j]) for i, j in self._possible_legs(lengths)
-        }
+        costs = tamed(lengths, longest_real_leg(lengths))  # No higher, so a bound still holds.
+        self.x = x = {(i, j): program.choice(costs[i, j]) for i, j in self._possible_legs(lengths)}
         for i in self.stops:
             program.require(self._sum(x, [i], range(len(lengths))) == 1)
             program.require(self._sum(x, range(len(lengths)), [i]) == 1)

@@ -18,6 +18,7 @@ from pyvrp.exceptions import PenaltyBoundWarning
 
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
+from geodistrict.vehicles.routes.barred import longest_real_leg, tamed
 from geodistrict.vehicles.routes.check import exceeds
 from geodistrict.vehicles.routes.problem import NotFound, Problem, Route, Solution
 
@@ -55,7 +56,7 @@ def find_routes(
             f"One depot has {problem.size:,} stops, and the search takes at most {MOST_STOPS:,}. "
             "Use more depots, or route with --method aggregate."
         )
-    data = _in_integers(problem, len(start or ()))
+    data, long_leg = _in_integers(problem, len(start or ()))
     rng = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
     # PyVRP's default manager is one object, which searches in several threads would share.
     perturber = search.PerturbationManager()
@@ -63,7 +64,7 @@ def find_routes(
     for operator in search.OPERATORS:
         if operator.supports(data):
             improve.add_operator(operator(data))
-    penalties = pyvrp.PenaltyManager(_first_penalties(data), _PENALTIES)
+    penalties = pyvrp.PenaltyManager(_first_penalties(data, long_leg), _PENALTIES)
     first = _seated(data, problem, start) if start else pyvrp.Solution.make_random(data, rng)
     if not (start and first.is_feasible()):
         # The highest penalty would overflow on the gross faults of a random start.
@@ -106,10 +107,10 @@ def _seated(data: pyvrp.ProblemData, problem: Problem, routes: Sequence[Route]) 
     return pyvrp.Solution(data, [pyvrp.Route(data, [s - 1 for s in r], k) for r, k in seats])
 
 
-def _first_penalties(data: pyvrp.ProblemData) -> tuple[list[float], float, float]:
+def _first_penalties(data: pyvrp.ProblemData, long_leg: int) -> tuple[list[float], float, float]:
     """An overload of one ordinary stop costs about as much as a long leg."""
     loads = np.array([np.maximum(stop.delivery, stop.pickup) for stop in data.clients()])
-    per_load = data.distance_matrix(0).max() / np.maximum(loads.mean(axis=0), 1)
+    per_load = long_leg / np.maximum(loads.mean(axis=0), 1)
     return per_load.tolist(), 10.0, 1.0
 
 
@@ -148,21 +149,25 @@ def _whole_times(problem: Problem, lengths: Floats, per_length: float) -> tuple[
     per_time = min(per_time, _scale(max(windows[:, 0].max(), problem.stays.max(), 1), 9))
     opens = _up(windows[:, 0] * per_time)
     closes = np.maximum(_down(windows[:, 1] * per_time), opens)
+    if problem.matrix is not None:  # A barred leg need only take too long, and must not overflow.
+        lengths = np.minimum(lengths, (2 * windows[0, 1] + 1) * problem.speed)
     driving = _up(lengths * (per_time / problem.speed))
     return _up(problem.stays * per_time).tolist(), opens.tolist(), closes.tolist(), driving
 
 
-def _in_integers(problem: Problem, routes_given: int) -> pyvrp.ProblemData:
+def _in_integers(problem: Problem, routes_given: int) -> tuple[pyvrp.ProblemData, int]:
+    """The problem as PyVRP takes it, and its longest real leg."""
     lengths, cases = problem.distances(), problem.load_cases
     np.fill_diagonal(lengths, 0)
-    per_length, per_load = _scale(lengths.max(), 7), _scale(problem.capacity, 7)
+    longest = float(lengths.max()) if problem.matrix is None else longest_real_leg(lengths)
+    per_length, per_load = _scale(longest, 7), _scale(problem.capacity, 7)
     pickups = np.zeros_like(cases) + (0 if problem.pickups is None else problem.pickups)
     loads = _whole_loads(cases, problem.capacity, per_load)
     collected = _whole_loads(pickups, problem.capacity, per_load)
     service, opens, closes, times = _whole_times(problem, lengths, per_length)
     fleet = Counter(sorted(problem.reserves)) or {0.0: max(_enough(problem), routes_given)}
     rooms = _down((problem.capacity - np.array(list(fleet))) * per_load).clip(0).tolist()
-    return pyvrp.ProblemData(
+    data = pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in problem.points.tolist()],
         [
             pyvrp.Client(at, loads[at], collected[at], service[at], opens[at], closes[at])
@@ -173,9 +178,10 @@ def _in_integers(problem: Problem, routes_given: int) -> pyvrp.ProblemData:
             pyvrp.VehicleType(count, [room] * len(cases), tw_late=closes[0])
             for room, count in zip(rooms, fleet.values(), strict=True)
         ],
-        [_nearest(lengths * per_length)],
+        [_nearest(tamed(lengths, longest) * per_length)],
         [times],
     )
+    return data, round(longest * per_length)
 
 
 def _enough(problem: Problem) -> int:

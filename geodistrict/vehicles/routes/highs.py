@@ -1,13 +1,16 @@
 """Integer programs in HiGHS: quiet, exact, and open to Ctrl-C."""
 
+import threading
 import time
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import highspy
 import numpy as np
 
 from geodistrict.arrays import Floats
+from geodistrict.sweeps import result_of
 
 
 class Minimisation:
@@ -16,7 +19,8 @@ class Minimisation:
     def __init__(self) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
-        self._highs.HandleUserInterrupt = True
+        self._stop = stop = threading.Event()
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
         self._highs.setOptionValue("mip_rel_gap", 1e-8)
         self._highs.setOptionValue("mip_abs_gap", 0.0)
 
@@ -54,17 +58,22 @@ class Minimisation:
         highs.clearSolver()
         if known := {variable.index: float(value) for variable, value in hint}:
             highs.setSolution(len(known), np.array(list(known), np.int32), list(known.values()))
-        thread = highs.startSolve()
-        try:
-            thread.join()
-        except KeyboardInterrupt:
-            highs.cancelSolve()
-            highs.wait()
-            raise
+        # Python hears Ctrl-C only while it waits. Not `startSolve`, whose lock all solvers share.
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                result_of(pool.submit(self._run))
+            except KeyboardInterrupt:
+                self._stop.set()
+                raise
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return False, np.inf
         info = highs.getInfo()
         return info.primal_solution_status == highspy.kSolutionStatusFeasible, info.mip_dual_bound
+
+    def _run(self) -> None:
+        self._highs.run()
+        # A thread that ends with its scheduler alive can hang on Windows.
+        highspy.Highs.resetGlobalScheduler(False)
 
     def values(self, variables: Iterable[Any]) -> Floats:
         """What the last solution gave to some variables."""

@@ -159,3 +159,12 @@ def test_the_demo_s_plan_runs_with_defaults_on_worker_processes(cli, tmp_path):
         assert row["sharing"]["vehicles"] <= row["detour"]["vehicles"]
         for scheme in row["sharing"], row["detour"]:
             assert scheme["predicted_km"] == pytest.approx(scheme["simulated_km"], rel=0.1)
+
+
+def test_the_targets_percentile_is_shown_and_the_limit_has_a_unit(cli, folder, tmp_path):
+    target = ["--target-wait", 20, "--target-percentile", 80, "--rate", 5, "--jobs", 500]
+    run = cli("dispatch", folder, *target, "--workers", 1, "-o", tmp_path)
+    assert "80 % within, min" in run.out
+    assert "Heavy-traffic limit, min" in run.out
+    first = json.loads((tmp_path / "dispatch.json").read_text())["districts"][0]
+    assert first["wait_p50_min"] < first["wait_p80_min"] <= min(20, first["wait_p90_min"])

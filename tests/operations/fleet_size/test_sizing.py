@@ -125,3 +125,12 @@ def test_bad_input_exits_2_and_writes_nothing(cli, folder, tmp_path, flags, mess
     assert (run.status, run.out) == (2, "")
     assert message in run.err
     assert not (tmp_path / "out").exists()
+
+
+@QUIET
+def test_a_plans_stops_given_as_the_load_draw_a_warning(folder):
+    plan = gd.load_plan(folder)
+    plan.summary.update(customers=300, capacity=50)
+    with pytest.warns(gd.GeodistrictWarning, match="50 holds about 10 customers.*--capacity 250"):
+        gd.size_fleet(plan, capacity=50, days=2)
+    assert "--capacity" not in str(gd.size_fleet(plan, capacity=250, days=2).warnings)

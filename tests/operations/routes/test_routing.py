@@ -178,7 +178,7 @@ def test_a_depots_own_hours_hold():
 
 
 def test_a_plans_map_is_not_overwritten(tmp_path):
-    (tmp_path / "plan.json").write_text("{}")
+    gd.Plan(**vars(make_record())).save(tmp_path)
     with pytest.raises(gd.OutputError, match=r"holds plan\.json"):
         gd.route(day(2), depots=DEPOT).save(tmp_path)
 
@@ -218,7 +218,8 @@ def test_the_comparison_is_saved_even_without_robust_routes(cli, tmp_path):
 
 def test_robust_routes_keep_time_windows():
     stops = by_turns(opens="9:00", closes="9:00", service=30)
-    result = gd.robust_routes(stops, depots=TWO_DEPOTS, capacity=99)
+    with pytest.warns(gd.GeodistrictWarning, match="recourse method is left out.*time windows"):
+        result = gd.robust_routes(stops, depots=TWO_DEPOTS, capacity=99)
     assert len(result.robust.routes) == 4
     assert "recourse" not in list(result.table["method"])
 
