@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from geodistrict.districts.study.study import Study, study
     from geodistrict.io.inputs.demand import read_demand
     from geodistrict.io.inputs.depots import read_depots
+    from geodistrict.io.inputs.orders import read_orders
     from geodistrict.io.inputs.roads import read_roads
     from geodistrict.io.inputs.units import Units
     from geodistrict.operations.dispatch.dispatching import Dispatch, dispatch
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from geodistrict.operations.simulation.simulating import Simulation, simulate
     from geodistrict.operations.time_windows.windows import WorstWindows, worst_windows
     from geodistrict.records.demand import Demand
+    from geodistrict.records.orders import Orders
     from geodistrict.records.roads import Roads
     from geodistrict.search.atoms.sites.choosing import choose_sites
     from geodistrict.search.atoms.sites.standing import SiteChoice
@@ -41,6 +43,7 @@ _HOMES = {
     "io.inputs.demand": ["read_demand"],
     "io.inputs.depots": ["read_depots"],
     "io.inputs.roads": ["read_roads"],
+    "io.inputs.orders": ["read_orders"],
     "io.inputs.units": ["Units"],
     "operations.dispatch.dispatching": ["Dispatch", "dispatch"],
     "operations.fleet_size.sizing": ["Fleet", "size_fleet"],
@@ -48,6 +51,7 @@ _HOMES = {
     "operations.simulation.simulating": ["Simulation", "simulate"],
     "operations.time_windows.windows": ["WorstWindows", "worst_windows"],
     "records.demand": ["Demand"],
+    "records.orders": ["Orders"],
     "search.atoms.sites.choosing": ["choose_sites"],
     "search.atoms.sites.standing": ["SiteChoice"],
     "records.roads": ["Roads"],
@@ -62,6 +66,7 @@ __all__ = [
     "GeodistrictError",
     "GeodistrictWarning",
     "InputError",
+    "Orders",
     "OutputError",
     "Plan",
     "Roads",
@@ -83,6 +88,7 @@ __all__ = [
     "plan",
     "read_demand",
     "read_depots",
+    "read_orders",
     "read_roads",
     "robust_routes",
     "route",

@@ -18,7 +18,7 @@ from geodistrict.geometry.polygons import dissolve
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Source, read_parquet
 from geodistrict.io.formats.tables import read_table
-from geodistrict.io.inputs.join import GEOID
+from geodistrict.io.inputs.keys import GEOID
 from geodistrict.io.inputs.polygons import read_polygons
 from geodistrict.io.inputs.units import UnitMap, depot_numbers, find_names
 from geodistrict.io.notes import Notes

@@ -3,6 +3,7 @@
 from geodistrict.errors import InputError
 
 DEPOTS = 5_000
+ORDERS = 50_000_000
 UNITS = 2_000_000
 WINDOW_CELLS = 250_000_000
 TABLE_BYTES = 1_000_000_000

@@ -16,7 +16,7 @@ from geodistrict.io.crs import LONLAT, crs_name, jacobian, move
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Features, Source, read_layer
 from geodistrict.io.inputs.census import polygon_density
-from geodistrict.io.inputs.join import match_rows, read_values_table
+from geodistrict.io.inputs.join import match_rows, note_unmatched, read_values_table
 from geodistrict.io.inputs.point_demand import point_density
 from geodistrict.io.inputs.points import without_blanks
 from geodistrict.io.inputs.polygons import read_region
@@ -174,17 +174,21 @@ def _values(
     table, name = rows.table, rows.name
     matched = np.ones(len(table), dtype=bool)
     if join is not None:
-        table, name = read_values_table(join, notes)
-        partial = bool(notes.facts["where"]) or not notes.facts.get("read_whole", True)
-        found = match_rows(rows, table, name=name, key=key, partial=partial, notes=notes)
+        whole, name = read_values_table(join, notes)
+        found, key = match_rows(rows, whole, name=name, key=key, notes=notes)
         matched = found >= 0
-        table = table.iloc[found[matched]].drop(columns=notes.facts["join"]["key"].split("=")[-1])
+        table = whole.iloc[found[matched]].drop(columns=key)
     points = rows.holds_points and join is None
     column = value_column(table, value, name=name, points=points, density=density, notes=notes)
     if column and not density and says_density(column):
         notes.warn(f"{name}: {column} was read as counts. If it is demand per km², add --density.")
     values = np.zeros(len(matched))
     values[matched] = read_values(table, column, name=name, notes=notes)
+    # Beside a part of the shapes, rows left over are expected.
+    if join is not None and not notes.facts["where"] and notes.facts.get("read_whole", True):
+        spare = ~np.isin(np.arange(len(whole)), found)
+        if spare.any():
+            note_unmatched(whole, spare, str(key), column, rows.name, name=name, notes=notes)
     return values
 
 

@@ -1,18 +1,22 @@
 """Match a table of values to shapes, as the Census Bureau publishes them apart."""
 
+import warnings
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
-from geodistrict.arrays import Ints
+from geodistrict.arrays import Bools, Ints
 from geodistrict.errors import InputError
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Features
 from geodistrict.io.formats.tables import read_table
+from geodistrict.io.inputs.keys import GEOID, POSTCODE, key_positions, other_level, unit_keys
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, find_column, matching, plain, row_name
+from geodistrict.io.parsing.totals import labelled_total
+from geodistrict.io.parsing.values import read_values
 from geodistrict.text import counted, listing
-
-GEOID = r"(aff)?geoid(fq)?\d*|gisjoin|fips(code)?"
 
 
 def read_values_table(
@@ -28,7 +32,9 @@ def read_values_table(
         table = read_table(
             file,
             flag=remedy,
-            is_header=lambda row: bool(matching(row, GEOID)),
+            is_header=lambda row: bool(
+                matching(row, GEOID) or (sum(map(bool, row)) > 1 and matching(row, POSTCODE))
+            ),
             notes=notes.aside(),
         )
     labels = [
@@ -46,16 +52,15 @@ def match_rows(
     *,
     name: str,
     key: str | None,
-    partial: bool,
     notes: Notes,
-) -> Ints:
-    """For each shape, the position of its row in the table, or -1.
+) -> tuple[Ints, str]:
+    """For each shape, the position of its row in the table, or -1; and the table's key.
 
-    `key` is a column of both, or "SHAPES=TABLE". If the shapes are only `partial`, rows left
-    over are expected.
+    `key` is a column of both, or "SHAPES=TABLE".
     """
     left, right = _named_key(shapes, table, name, key) if key else _find_key(shapes, table, name)
     ours, theirs = unit_keys(shapes.table[left]), unit_keys(table[right])
+    theirs = theirs.where(~other_level(table[right], shapes.table), "")
     for keys, rows, file, title in (
         (ours, shapes.table, shapes.name, left),
         (theirs, table, name, right),
@@ -67,7 +72,7 @@ def match_rows(
                 f"{file}, {row_name(rows, at)}: {title} {rows[title].iloc[at]} appears twice. "
                 "Keep one row for each unit, or choose another column with --join-key."
             )
-    found = _positions(ours, theirs)
+    found = key_positions(ours, theirs)
     if (found < 0).all():
         raise InputError(
             f"No {right} of {name} (such as {listing(table[right].head(1))}) matches a {left} of "
@@ -75,37 +80,47 @@ def match_rows(
             "for the same units and year, or choose the columns with --join-key SHAPES=TABLE."
         )
     bare = shapes.table[left][found < 0]
-    spare = table[right][~np.isin(np.arange(len(table)), found)]
     if len(bare):
         notes.warn(
             f"{shapes.name}: no row of {name} for {counted(len(bare), 'shape')}, which count as "
             f"no demand: {listing(bare, 3)}. Check that both are for the same year."
         )
-    if len(spare) and not partial:
-        notes.warn(
-            f"{name}: no shape in {shapes.name} for {counted(len(spare), 'row')}, which are left "
-            f"out: {listing(spare, 3)}."
-        )
     notes.facts["join"] = {
         "file": name,
         "key": f"{left}={right}",
         "unmatched_shapes": len(bare),
-        "unmatched_rows": len(spare),
+        "unmatched_rows": len(table) - len(np.unique(found[found >= 0])),
     }
-    return found
+    return found, right
 
 
-def unit_keys(column: pd.Series) -> pd.Index:
-    """Keys without the Census prefix (1400000US) and the leading zeros that spreadsheets drop."""
-    text = as_text(column).str.normalize("NFC").str.upper()  # An accent has two encodings.
-    text = text.str.replace(r"^\d{3}\w{2,4}US", "", regex=True)
-    return pd.Index(text.str.replace(r"^0*(\d+)(\.0)?$", r"\1", regex=True))
-
-
-def _positions(ours: pd.Index, theirs: pd.Index) -> Ints:
-    usable = np.flatnonzero(~theirs.duplicated() & (theirs != ""))
-    found: Ints = theirs[usable].get_indexer(ours)
-    return np.append(usable, -1)[found]
+def note_unmatched(
+    table: pd.DataFrame,
+    spare: Bools,
+    key: str,
+    column: str | None,
+    shapes: str,
+    *,
+    name: str,
+    notes: Notes,
+) -> None:
+    """Say which rows have no shape, and how much of the demand they hold."""
+    message = (
+        f"{name}: no shape in {shapes} for {counted(spare.sum(), 'row')}, which are left out: "
+    )
+    message += f"{listing(table[key][spare], 3)}."
+    # A total, or a county beside its tracts, holds demand that other rows hold too.
+    levels = as_text(table[key]).str.extract(r"^(\d{3})\w{2,4}US", expand=False).fillna("")
+    once = ~labelled_total(table, spare) & levels.isin(levels[~spare]).to_numpy()
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        values = read_values(table[once], column, name=name, notes=Notes())
+        if lost := values[spare[once]].sum():
+            notes.facts["join"]["unmatched_demand"] = float(lost)
+            share = (
+                f"{lost:,.0f} of {values.sum():,.0f} {column or 'rows'} ({lost / values.sum():.1%})"
+            )
+            message += f" They hold {share}."
+    notes.warn(message)
 
 
 def _named_key(shapes: Features, table: pd.DataFrame, name: str, key: str) -> tuple[str, str]:
@@ -126,9 +141,21 @@ def _find_key(shapes: Features, table: pd.DataFrame, name: str) -> tuple[str, st
         )
     pairs = [(a, b) for a in own.columns for b in table.columns if plain(a) == plain(b)]
     pairs = [(a, b) for a, b in pairs if own[a].is_unique] or pairs
-    if len({_positions(unit_keys(own[a]), unit_keys(table[b])).tobytes() for a, b in pairs}) != 1:
+    if not any(own[a].is_unique for a, _ in pairs):
+        pairs = _postcode_pairs(own, table) or pairs
+    if (
+        len({key_positions(unit_keys(own[a]), unit_keys(table[b])).tobytes() for a, b in pairs})
+        != 1
+    ):
         raise InputError(
             f"It is unclear how to match {shapes.name} ({listing(own.columns)}) with {name} "
             f"({listing(table.columns)}). Name the two columns with --join-key SHAPES=TABLE."
         )
     return pairs[0]
+
+
+def _postcode_pairs(own: pd.DataFrame, table: pd.DataFrame) -> list[tuple[str, str]]:
+    """Columns of postal codes under different titles, such as ZCTA5CE20 and zip."""
+    # A county's GEOID has five digits too, so the shapes must say that they are postal areas.
+    ours = [title for title in matching(own.columns, POSTCODE) if own[title].is_unique]
+    return [(a, b) for a in ours for b in matching(table.columns, f"{POSTCODE}|{GEOID}")]

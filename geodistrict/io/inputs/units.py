@@ -11,7 +11,7 @@ from geodistrict.arrays import Bools, Ints, Shapes
 from geodistrict.errors import InputError
 from geodistrict.geometry.polygons import union
 from geodistrict.io.formats.layers import Source
-from geodistrict.io.inputs.join import GEOID, unit_keys
+from geodistrict.io.inputs.keys import GEOID, other_level, unit_keys
 from geodistrict.io.inputs.polygons import read_polygons
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, find_column, matching, plain, refuse_rows
@@ -80,7 +80,7 @@ class UnitMap:
         pairs = [(key, title) for key, title in pairs if as_text(key).is_unique]
         # Columns with one title go first. Row numbers would match any column of small numbers.
         for tier in pairs, [(self.ids, title) for title in table if self.ids.name != "unit"]:
-            found = {title: find_names(table[title], list(as_text(key))) for key, title in tier}
+            found = {title: self._named(table[title], key) for key, title in tier}
             hits = {title: len(np.unique(units[units >= 0])) for title, units in found.items()}
             if not (most := max(hits.values(), default=0)):
                 continue
@@ -101,6 +101,10 @@ class UnitMap:
             f"No column of {name} matches the {self.ids.name} of {self.name} (such as "
             f"{self.ids.iloc[0]}). Choose the units' identifier with --unit-id."
         )
+
+    def _named(self, column: pd.Series, key: pd.Series) -> Ints:
+        own = self.aliases if self.aliases.columns.size else self.ids.to_frame()
+        return np.where(other_level(column, own), -1, find_names(column, list(as_text(key))))
 
 
 def read_units(units: Units | Source, demand: Demand, depots: list[str], notes: Notes) -> UnitMap:
@@ -150,7 +154,7 @@ def find_names(column: pd.Series, names: list[str]) -> Ints:
     loose = {keys[number]: number for number in np.flatnonzero(~keys.duplicated(keep=False))}
     # A spreadsheet would run a name such as =1+1, so our own tables put an apostrophe before it.
     exact = {mark + name: number for mark in ("'", "") for number, name in enumerate(names)}
-    cells = zip(as_text(column), unit_keys(column), strict=True)
+    cells = zip(as_text(column), unit_keys(column.rename(None)), strict=True)
     numbers = [exact.get(cell, loose.get(key, -1)) if cell else -1 for cell, key in cells]
     return np.array(numbers, dtype=int)
 

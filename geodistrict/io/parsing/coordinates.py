@@ -59,6 +59,16 @@ def has_positions(titles: Iterable[str]) -> bool:
     return bool(_named(titles) or _pairs(titles) or matching(titles, f"{_WKT}|{_BOTH}"))
 
 
+def holds_positions(table: pd.DataFrame) -> bool:
+    """Whether a table or a data frame has coordinates or shapes."""
+    titles = list(table.columns)
+    if getattr(table, "active_geometry_name", None) in titles or _named(titles) or _pairs(titles):
+        return True
+    wkt = [as_text(table[title].head(1000)) for title in matching(titles, _WKT)]
+    drawn = any(text.str.match(r"(?i)(multi)?(point|polygon)\b").any() for text in wkt)
+    return drawn or any(_holds_pairs(table[title]) for title in titles)
+
+
 def position_titles(titles: Iterable[str]) -> list[str]:
     """The titles that name positions, and so no amount."""
     titles = list(titles)
@@ -82,10 +92,12 @@ def table_positions(
         pair = _only(others, name)
     if pair is None:
         table, pair = _split(table, name, notes)
+    if pair.degrees and not projected:
+        _refuse_mangled(table, pair, name, tolerated=len(table) / 2 * lenient)
     if lenient:
-        table = table.assign(**{t: _without_words(table[t]) for t in pair[:2] if type(t) is str})
-    elif pair.degrees and not projected:
-        _refuse_mangled(table, pair, name)
+        table = table.copy(deep=False)
+        for title in pair[:2]:
+            table[title] = _without_words(table[title], degrees=pair.degrees and not projected)
     x = to_degrees(table, pair.across, hemispheres="EW", name=name)
     y = to_degrees(table, pair.up, hemispheres="NS", name=name)
     return np.column_stack([x, y]), pair.degrees
@@ -195,18 +207,20 @@ def _holds_pairs(column: pd.Series) -> bool:
     return bool((text.str.match(_TWO_NUMBERS) & (text.str.count(r"\.") == 2)).sum() > len(text) / 2)
 
 
-def _without_words(column: pd.Series) -> pd.Series:
+def _without_words(column: pd.Series, *, degrees: bool) -> pd.Series:
     if column.dtype.kind in "iuf":
         return column
     text = as_text(column)
-    return text.where(text.str.contains(r"^[^#]*\d"), "")
+    return text.where(
+        text.str.contains(r"^[^#]*\d") & ~(text.str.fullmatch(_MANGLED) & degrees), ""
+    )
 
 
-def _refuse_mangled(table: pd.DataFrame, pair: _Pair, name: str) -> None:
+def _refuse_mangled(table: pd.DataFrame, pair: _Pair, name: str, *, tolerated: float) -> None:
     for title in pair[:2]:
         if table[title].dtype.kind not in "iuf":
             mangled = np.asarray(as_text(table[title]).str.fullmatch(_MANGLED), dtype=bool)
-            if mangled.any():
+            if mangled.sum() > tolerated:
                 problem = (
                     "is a mangled number: a spreadsheet took its decimal point for a thousands "
                     "separator. Export the column as text, or if it is metres give --crs."

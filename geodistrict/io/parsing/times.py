@@ -1,4 +1,4 @@
-"""Times of day and durations as people type them. Both become minutes."""
+"""Times of day as people type them, in minutes after midnight."""
 
 import re
 
@@ -31,7 +31,7 @@ def to_minutes(text: str) -> float | None:
     >>> [to_minutes(text) for text in ("8:30", "12:15 AM", "2 pm", "25h", "13 pm", "8")]
     [510.0, 15.0, 840.0, 1500.0, None, None]
     """
-    match = _CLOCK.fullmatch(text.strip().lower())
+    match = _CLOCK.fullmatch(text.strip().lower().replace("noon", "12 pm"))
     if not match or not (match["mark"] or match["half"]):
         return None
     hours = int(match["hours"])
@@ -78,14 +78,15 @@ def read_windows(
         lone = np.asarray((ends[0] != "") & ends[1].isna(), dtype=bool)
         refuse_rows(table, lone, f"{both} is not a range. Write it as 08:00-12:00.", name=name)
         used, titles = [both], [f"{both} (start)", f"{both} (end)"]
-        table = ends.set_axis(titles, axis=1)
+        whole = [_with_halves(*pair) for pair in ends.fillna("").itertuples(index=False)]
+        table = pd.DataFrame(whole, index=table.index, columns=titles)
     given = [title for title in titles if title]
     _refuse_several_dates(table, given, name)
     plain = [title for title in given if looks_numeric(table[title])]
     times = {
         title: to_numbers(table, title, name=name)
         if title in plain
-        else _clocks(table, title, name)
+        else read_clocks(table, title, name)
         for title in given
     }
     if unlabelled := [title for title in plain if "min" not in title.lower()]:
@@ -97,12 +98,22 @@ def read_windows(
     return (None if np.isnan([opens, closes]).all() else windows), used
 
 
-def read_durations(table: pd.DataFrame, title: str, *, name: str) -> Floats:
-    """A column of minutes, unless its title says seconds or hours. 0:10 is ten minutes."""
-    if as_text(table[title]).str.contains(":").any():
-        return _clocks(table, title, name)
-    unit = re.search(r"(?i)(?:(sec(?:ond)?s?|[\W_]s)|(hours?|hrs?|[\W_]h))\W*$", title)
-    return to_numbers(table, title, name=name) * (1 if not unit else 1 / 60 if unit[1] else 60)
+def _with_halves(start: str, end: str) -> tuple[str, str]:
+    """A range whose ends both say am or pm, if one does: the shortest that it can mean.
+
+    >>> _with_halves("1", "3pm"), _with_halves("11:30", "1 PM"), _with_halves("9am", "5")
+    (('1 pm', '3pm'), ('11:30 am', '1 PM'), ('9am', '5 pm'))
+    """
+    said = [bool(re.search(r"(?i)[ap]\.?m|noon", text)) for text in (start, end)]
+    if sum(said) != 1:
+        return start, end
+    spans = {}
+    for half in " am", " pm":
+        pair = (start, end + half) if said[0] else (start + half, end)
+        opens, closes = map(to_minutes, pair)
+        if opens is not None and closes is not None and opens < closes:
+            spans[closes - opens] = pair
+    return spans[min(spans)] if spans else (start, end)
 
 
 def holds_clocks(column: pd.Series) -> bool:
@@ -111,7 +122,8 @@ def holds_clocks(column: pd.Series) -> bool:
     return bool(text.str.match(r"\d\d?:\d\d").sum() > (text != "").sum() / 2)
 
 
-def _clocks(table: pd.DataFrame, title: str, name: str) -> Floats:
+def read_clocks(table: pd.DataFrame, title: str, name: str) -> Floats:
+    """A column of times such as 08:30, NaN for a blank."""
     text = as_text(table[title])
     values = np.array(text.map({cell: to_minutes(cell) for cell in text.unique()}), dtype=float)
     blank = text.str.lower().isin(["", "-", "na", "n/a", "nan", "nat", "null", "none"])
