@@ -24,7 +24,7 @@ _LEAST_MARGIN_M, _MARGIN = 500.0, 0.05
 
 
 @dataclass(eq=False)
-class Tally:
+class OrderTally:
     """How many orders of each row are still in the log."""
 
     table: pd.DataFrame
@@ -53,7 +53,9 @@ class Tally:
         self.notes.warn(f"{self.name}: left out {found}.")
 
 
-def keep_in_place(places: Features, tally: Tally, region: Region | None) -> tuple[Floats, Region]:
+def keep_in_place(
+    places: Features, tally: OrderTally, region: Region | None
+) -> tuple[Floats, Region]:
     """The position of each order that has a sound one, and the region."""
     xy, blank, failed = bare_points(places)
     lonlat = move(xy, places.crs, LONLAT)
@@ -83,7 +85,7 @@ def keep_in_place(places: Features, tally: Tally, region: Region | None) -> tupl
 
 
 def spread(
-    units: Features, unit: Ints, days: Dates | None, tally: Tally, region: Region | None
+    units: Features, unit: Ints, days: Dates | None, tally: OrderTally, region: Region | None
 ) -> tuple[Floats, Region]:
     """A position for each order in its row's unit, and the region."""
     row = np.arange(len(unit)).repeat(tally.counts)

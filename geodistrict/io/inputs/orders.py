@@ -15,7 +15,7 @@ from geodistrict.io.formats.layers import Features, Source, position, read_rows
 from geodistrict.io.inputs.keys import GEOID, POSTCODE
 from geodistrict.io.inputs.order_columns import date_column, read_counts, read_loads, read_minutes
 from geodistrict.io.inputs.order_days import Period, describe, number_days
-from geodistrict.io.inputs.order_places import Tally, keep_in_place, spread
+from geodistrict.io.inputs.order_places import OrderTally, keep_in_place, spread
 from geodistrict.io.inputs.order_units import match_units
 from geodistrict.io.inputs.polygons import read_region
 from geodistrict.io.inputs.units import Units
@@ -103,7 +103,7 @@ def read_orders(
     counts, counted_in = read_counts(table, value, name=name, notes=notes)
     dated_in = date_column(table, date, name=name, notes=notes)
     period = Period.read(table, dated_in, since, until, date_order, _middle(places), name, notes)
-    tally = Tally(table, counts * ~period.outside, name, notes)
+    tally = OrderTally(table, counts * ~period.outside, name, notes)
     tally.drop(period.undated, "undated", f"with no date in {dated_in}")
     if unit is not None:
         unknown = as_text(table[key])[(unit < 0) & (tally.counts > 0)].replace("", "a blank")

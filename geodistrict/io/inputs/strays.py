@@ -32,17 +32,19 @@ def stray_metres(
     """
     metres = np.zeros(len(lonlat))
     centre, radius = _extent(lonlat if crowd is None else crowd)
-    space = _in_space(lonlat)
-    away = np.linalg.norm(space - centre, axis=1)
+    parts = np.array_split(lonlat, len(lonlat) // _SAMPLE + 1)  # To spare memory.
+    away = np.concatenate([np.linalg.norm(_in_space(part) - centre, axis=1) for part in parts])
     far = np.flatnonzero(away > max(_WITHIN_REACH_M, _RADII * radius))
     if not len(far):
         return metres
     from scipy.spatial import KDTree
 
     # Company counts within a quarter of the distance, so that thinly settled land has some.
-    sites, first, site = np.unique(space[far], axis=0, return_index=True, return_inverse=True)
+    sites, first, site = np.unique(
+        _in_space(lonlat[far]), axis=0, return_index=True, return_inverse=True
+    )
     reach = away[far][first] / 4
-    others = np.unique(space[away > reach.min() * 3], axis=0)
+    others = np.unique(_in_space(lonlat[away > reach.min() * 3]), axis=0)
     lonely = KDTree(others).query(sites, k=[_TOWN])[0][:, 0] > reach
     stray = lonely | (away[far][first] > max(WORLD_AWAY_M, 10 * radius))
     if homes is not None:

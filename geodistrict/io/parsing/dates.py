@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodistrict.arrays import Floats
+from geodistrict.arrays import Floats, Ints
 from geodistrict.errors import InputError
 from geodistrict.io.parsing.columns import as_text, refuse_cell
 
@@ -26,7 +26,9 @@ _CLOCK = (
     r"(?:(?:^|t|[\s,:_]+)\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?|\s\d\d?\s*[ap]m\b)\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:z|utc|gmt)?(?:\s*[+-]\d\d?(?::?\d\d)?\b)?"
 )
-_UTC = r"\d:\d\d(?:[.,]\d+)?\s*(?:z|utc|gmt|\+00(?::?00)?)$"
+_PACKED_CLOCK = r"^(?:((?:19|20)\d{6})(?:t?\d{6}z?|t\d{4}z?)|(\d{5}|\d{8})[.,]\d+)$"
+_ISO = r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d.*"
+_ISO_IN_UTC = r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d[\d:.,]*\s*(?:z|utc|gmt|\+00(?::?00)?)"
 _BLANK = r"[-./0\s]*|n/?a|#n/a|na[nt]|null|none|\\n"
 _EXCEL_DAYS_BEFORE_1970 = 25_569
 # Programs write dates outside these years, such as 1900-01-01 and 9999-12-31, for none.
@@ -55,7 +57,7 @@ def to_dates(
     text = as_text(table[column]).str.lower()
     seconds = _utc_seconds(text)
     in_utc = ~np.isnan(seconds)
-    codes, cells = pd.factorize(_without_clock(text.mask(in_utc, "")))
+    codes, cells = _without_clock(text.mask(in_utc, ""))
     readings = {each: _days(cells, each) for each in ORDERS}
     blank = np.asarray(cells.str.fullmatch(_BLANK), dtype=bool)
 
@@ -91,7 +93,8 @@ def holds_dates(column: pd.Series, *, numbers: bool) -> bool:
     """Whether most of a column's first filled cells are dates; bare `numbers` may count."""
     text = as_text(column.dropna().head(5000)).str.lower()
     text = text[~text.str.fullmatch(_BLANK)].head(200)
-    cells = pd.Index(_without_clock(text))
+    codes, cells = _without_clock(text)
+    cells = cells[codes]
     dated = ~np.isnan(_utc_seconds(text)) | ~np.isnat([_days(cells, o) for o in ORDERS]).all(axis=0)
     if not numbers:
         dated &= ~np.asarray(text.str.fullmatch(r"\d+([.,]\d+)?"), dtype=bool)
@@ -107,10 +110,14 @@ def one_date(value: object, *, flag: str, order: str | None) -> np.datetime64:
     raise InputError(f"{flag} {value} is not a clear date. Write it as 2024-01-31.")
 
 
-def _without_clock(text: pd.Series) -> pd.Series:
-    text = text.str.replace(_CLOCK, " ", regex=True).str.strip()
-    text = text.str.replace(r"^((?:19|20)\d{6})(?:t?\d{6}z?|t\d{4}z?)$", r"\1", regex=True)
-    return text.str.replace(r"^(\d{5}|\d{8})[.,]\d+$", r"\1", regex=True)
+def _without_clock(text: pd.Series) -> tuple[Ints, pd.Index]:
+    """Each row's place among the distinct cells, once their times are gone."""
+    usual = text.str.fullmatch(_ISO)  # Slicing is many times quicker than searching.
+    codes, cells = pd.factorize(text.mask(usual, text.str[:10]))
+    for pattern, kept in (_CLOCK, " "), (_PACKED_CLOCK, r"\1\2"):
+        fewer, cells = pd.factorize(cells.str.replace(pattern, kept, regex=True).str.strip())
+        codes = fewer[codes]
+    return codes, cells
 
 
 def _utc_seconds(text: pd.Series) -> Floats:
@@ -119,7 +126,7 @@ def _utc_seconds(text: pd.Series) -> Floats:
     epoch = np.asarray(text.str.fullmatch(r"[1-3][0-9]{9}(?:[0-9]{3}){0,3}(?:\.[0-9]+)?"), bool)
     values = text[epoch].astype("float64[pyarrow]").to_numpy(dtype=float)
     seconds[epoch] = values / 1000.0 ** ((np.log10(values) - 9) // 3)
-    iso = np.asarray(text.str.contains(_UTC) & text.str.match(r"\d{4}-\d\d-\d\d[t ]\d\d:"), bool)
+    iso = np.asarray(text.str.fullmatch(_ISO_IN_UTC), bool)
     times = pd.to_datetime(text[iso].str[:16].str.upper(), format="ISO8601", errors="coerce")
     seconds[iso] = (times.to_numpy("datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(
         1, "s"

@@ -35,7 +35,7 @@ def read_durations(table: pd.DataFrame, title: str, *, name: str) -> Floats:
     unit = re.search(r"(?i)(?:(sec(?:ond)?s?|[\W_]s)|(hours?|hrs?|[\W_]h))\W*$", str(title))
     scale = 1 if not unit else 1 / 60 if unit[1] else 60
     text = as_text(table[title])
-    if text.str.contains(":").any():
+    if text.str.contains(":", regex=False).any():
         return read_clocks(table, title, name)
     worded = np.asarray(text.str.contains(r"[0-9]\s*[hms'HMS]"), dtype=bool)
     if not worded.any():
