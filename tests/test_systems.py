@@ -44,8 +44,8 @@ def refusals(monkeypatch):
         assert len(tried) < 1000, "It goes on for ever."
         raise PermissionError(13, "Access is denied")
 
-    windows = types.SimpleNamespace(**vars(os) | {"name": "nt", "open": refuse, "mkdir": refuse})
-    monkeypatch.setattr(tempfile, "_os", windows)
+    windows = {"name": "nt", "O_TEMPORARY": 0, "open": refuse, "mkdir": refuse}
+    monkeypatch.setattr(tempfile, "_os", types.SimpleNamespace(**vars(os) | windows))
     monkeypatch.setattr(tempfile, "TMP_MAX", 2**31 - 1)
     monkeypatch.setattr(tempfile, "TemporaryFile", tempfile.NamedTemporaryFile)
     monkeypatch.setattr(Path, "mkdir", lambda path, **_: path.is_dir() or refuse(path))

@@ -34,6 +34,7 @@ def study(
     import numpy as np
 
     from geodistrict.districts.study import study as studies
+    from geodistrict.io.outputs.journal import check_journal
     from geodistrict.text import number, percent
 
     first, last, count = t_range
@@ -43,13 +44,14 @@ def study(
             "such as 0.2 20 100."
         )
     values = np.linspace(first or last / count, last, count)
+    check_journal(checkpoint := output / "finished.jsonl")
     sites, demand = depots.read(), inputs.read()
     workers = workers if jobs is None else replace(workers, workers=jobs)
     try:
         with workers.open() as executor, counter("Values of t") as progress:
             result = studies.study(
                 sites, demand, t=[float(f"{value:.12g}") for value in values], **vars(model),
-                **vars(search), checkpoint=output / "finished.jsonl", executor=executor,
+                **vars(search), checkpoint=checkpoint, executor=executor,
                 progress=progress,
             )  # fmt: skip
     except KeyboardInterrupt:

@@ -12,19 +12,24 @@ from geodistrict.errors import OutputError
 _START = re.compile(rb'\r?\n\["\w+", |(\r?\n(\[("\w*("[,]?)?)?)?)?\Z')
 
 
+def check_journal(path: Path) -> None:
+    """Refuse to add to a file that is anything but a journal."""
+    head = b""
+    with suppress(OSError), path.open("rb") as file:
+        head = file.read(64)
+    if not _START.match(head):
+        raise OutputError(
+            f"{path} is not a record of finished runs, and would be added to. "
+            "Choose another place, or move that file."
+        )
+
+
 class Journal:
     """The entries under one key, which stands for the inputs. Other keys' entries stay unread."""
 
     def __init__(self, path: Path, key: str) -> None:
+        check_journal(path)
         self._path, self._key = path, key
-        head = b""
-        with suppress(OSError), path.open("rb") as file:
-            head = file.read(64)
-        if not _START.match(head):
-            raise OutputError(
-                f"{path} is not a record of finished runs, and would be added to. "
-                "Choose another place, or move that file."
-            )
 
     def read(self) -> list[Any]:
         """The entries so far. A line that a crash cut short is skipped."""
