@@ -46,6 +46,13 @@ def test_every_flag_and_public_name_is_in_the_manual():
 
 
 @pytest.mark.slow
+def test_the_readme_gives_the_demos_saving():
+    plan = gd.demo()
+    saving = 1 - plan.workload_km / plan.nearest["workload_km"].max()
+    assert re.search(rf"The demo, [^|]* gives {100 * saving:.0f} %", MANUAL)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
 def test_python_examples_run(page, clone):
     exec("\n".join(blocks(page, "python")), {})
@@ -63,6 +70,16 @@ def test_command_examples_run(page, clone, cli):
     for command in commands:
         run = cli(*command[1:])
         assert run.status == 0, run.err
+        assert "may be chance" not in " ".join(run.out.split())
+
+
+def test_no_example_saves_over_another_commands_map():
+    pattern = r"^geodistrict (plan|evaluate|route|simulate) .*-o (\S+)"
+    folders = {}
+    for command, folder in re.findall(pattern, MANUAL.replace("\\\n", ""), re.MULTILINE):
+        folders.setdefault(folder, set()).add(command.replace("evaluate", "plan"))
+    assert folders
+    assert {folder for folder, kinds in folders.items() if len(kinds) > 1} == set()
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import warnings
+from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
@@ -107,5 +108,8 @@ def _fail(message: object) -> NoReturn:
 
 def _restart_in_utf8() -> None:
     """In the C locale Python cannot decode a path beyond ASCII, and so cannot give it to GDAL."""
-    if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys._xoptions:
+    if (
+        sys.getfilesystemencoding() == "ascii"
+        and not "".join([*sys.argv, str(Path.cwd())]).isascii()
+    ):
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])

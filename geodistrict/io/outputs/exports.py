@@ -130,7 +130,8 @@ def _distinct(names: Iterable[object], *, taken: Iterable[str], width: int = 255
 @contextmanager
 def _through_gdal(path: Path) -> Iterator[Path]:
     """Yield a plain name to write to, since pyogrio reads `!` and `;` in a path as syntax."""
-    with tempfile.TemporaryDirectory() as scratch:
+    # On Windows, a virus scanner may still have the draft open when it is to be deleted.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
             yield Path(scratch, f"draft{path.suffix}")
         except (DataSourceError, DataLayerError) as error:

@@ -90,6 +90,14 @@ def write_record(content: Mapping[str, Any], path: Path) -> None:
     write_json({**content, "files": sorted(file.name for file in path.parent.iterdir())}, path)
 
 
+def same_file(one: Path, other: Path) -> bool:
+    """Whether two paths lead to one file, through any link or spelling."""
+    with suppress(OSError):
+        # Some network and cloud drives on Windows give every file the number 0.
+        return one.samefile(other) if one.stat().st_ino else one.resolve() == other.resolve()
+    return False
+
+
 def _check_names(folder: Path, kind: str, names: list[str], given: Iterable[Path]) -> None:
     own = SAVES[kind].listed(folder)
     _spare_inputs([folder / name for name in (*names, *own)], given, "Choose another folder.")
@@ -111,13 +119,10 @@ def _check_names(folder: Path, kind: str, names: list[str], given: Iterable[Path
 
 
 def _spare_inputs(targets: Iterable[Path], given: Iterable[Path], remedy: str) -> None:
-    """Files are compared by identity, which sees through links and other spellings."""
     files = [file for path in given for file in _files_of(path)]
     for target in targets:
-        for file in files:
-            with suppress(FileNotFoundError, PermissionError, NotADirectoryError):
-                if target.samefile(file):
-                    raise OutputError(f"{target} is an input, and would be replaced. {remedy}")
+        if any(same_file(target, file) for file in files):
+            raise OutputError(f"{target} is an input, and would be replaced. {remedy}")
 
 
 def _files_of(path: Path) -> list[Path]:

@@ -20,7 +20,7 @@ from geodistrict.io.formats.tables import read_utf8, records
 from geodistrict.io.formats.workbooks import extended_workbook, new_workbook
 from geodistrict.io.inputs.points import Points
 from geodistrict.io.notes import Notes
-from geodistrict.io.outputs.guard import check_file, saving_file
+from geodistrict.io.outputs.guard import check_file, same_file, saving_file
 from geodistrict.io.outputs.numbers import with_numbers
 from geodistrict.io.outputs.saving import StrPath, inert, write_csv
 from geodistrict.io.parsing.coordinates import has_positions
@@ -37,7 +37,7 @@ def check_output(path: StrPath, source: files.File | pd.DataFrame) -> None:
         raise InputError(f"Cannot write {path}. End the name in one of {', '.join(_SUFFIXES)}.")
     if suffix in (".tsv", ".txt") and not _same_suffix(source, path):
         raise InputError(f"Cannot write {path} from these points. End the name in .csv.")
-    if isinstance(source, files.File) and path.exists() and path.samefile(source.path):
+    if isinstance(source, files.File) and same_file(path, source.path):
         raise InputError(f"{path} is the file of points itself. Give -o another name.")
     check_file(path)
 
@@ -148,7 +148,10 @@ def _write_layer(frame: gpd.GeoDataFrame, target: io.BytesIO | Path, path: Path)
 
 
 def _write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
-    with saving_file(path) as target, tempfile.TemporaryDirectory() as plain:
+    with (
+        saving_file(path) as target,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as plain,
+    ):
         draft = Path(plain, "draft.shp")
         _write_layer(frame, draft, path)
         if pyogrio.read_dataframe(draft).is_valid.sum() < frame.is_valid.sum():

@@ -151,6 +151,16 @@ def test_a_named_file_is_no_part_of_a_save_and_no_input(run):
     assert_refused(run, "export in/plan -o out/routes.gpkg", "part of the routes")
 
 
+def test_files_are_told_apart_on_a_drive_that_does_not_number_them(run, monkeypatch):
+    def unnumbered(path, **options):
+        mode, _, *rest = os.stat(path, **options)  # noqa: PTH116
+        return os.stat_result((mode, 0, *rest))
+
+    monkeypatch.setattr(Path, "stat", unnumbered)
+    assert [run("assign").status, run("assign").status] == [0, 0]
+    assert_refused(run, "assign in/plan in/stops.csv -o out/../in/stops.csv", "is an input")
+
+
 def test_the_parts_of_an_input_shapefile_are_spared(run):
     assert run("assign shapefile").status == 0
     line = "assign in/plan out/districts.shp --column again -o out/districts.SHP"
@@ -158,8 +168,8 @@ def test_the_parts_of_an_input_shapefile_are_spared(run):
 
 
 def test_python_saves_are_guarded_too(run):
-    gd.route("in/stops.csv", depots="in/depots.csv").save("out")
-    again = gd.route("out/stop_list.csv", depots="in/depots.csv", load="load")
+    gd.route("in/stops.csv", depots="in/depots.csv", capacity=9).save("out")
+    again = gd.route("out/stop_list.csv", depots="in/depots.csv", load="load", capacity=9)
     plan, before = gd.load_plan("in/plan"), on_disk()
     refused = {
         "is an input": lambda: again.save("out"),
