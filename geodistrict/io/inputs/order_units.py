@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodistrict.arrays import Floats, Ints, Shapes
+from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.errors import InputError
 from geodistrict.io.formats.layers import Features, Source, read_layer
 from geodistrict.io.inputs.keys import GEOID, POSTCODE, key_positions, other_level, unit_keys
@@ -22,8 +22,8 @@ _GENERIC = "f?id|objectid|no|number|index|column[0-9]+"
 _DELIVERY = "ship|deliver|dest|drop|liefer"
 _SLIVER = 0.01
 _FAR_LARGER = 20
-# Multiples of these steps fill a cube evenly, however many are taken.
-_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4)
+# Multiples of these steps fill a square evenly, however many are taken.
+_STEPS = 1.324717957244746 ** -np.array([1.0, 2.0])
 
 
 def match_units(
@@ -61,9 +61,8 @@ def match_units(
         most = max(hits.values(), default=0)
         best = sorted((p for p in tier if hits[p] > max(least, most / 2)), key=lambda p: -hits[p])
         best = [pair for pair in best if re.search(_DELIVERY, plain(pair[1]))] or best
-        if len({found[pair].tobytes() for pair in best if pair[1] != best[0][1]} | {
-            found[pair].tobytes() for pair in best[:1]
-        }) > 1:  # fmt: skip
+        rivals = [pair for pair in best if pair[1] != best[0][1]]
+        if any((found[pair] != found[best[0]]).any() for pair in rivals):
             raise InputError(
                 f"Several columns of {name} name units: "
                 f"{listing(dict.fromkeys(theirs for _, theirs in best))}. Choose with --join-key."
@@ -117,13 +116,13 @@ def _units_of(column: pd.Series, units: pd.DataFrame, title: str) -> Ints:
     return np.asarray(np.where(other_level(distinct, units), -1, found)[codes])
 
 
-def _around(layer: Features, unit: Ints, notes: Notes) -> Any:
+def _around(layer: Features, unit: Ints, notes: Notes) -> Bools:
     """Every unit; or of a file that covers far more than the orders do, those among them."""
     shapes: Shapes = np.asarray(layer.positions, dtype=object)
     hull = shapely.geometrycollections(shapes[np.unique(unit)]).convex_hull
     if layer.holds_points or shapely.area(shapes).sum() <= _FAR_LARGER * hull.area:
         return np.ones(len(shapes), dtype=bool)
-    among = shapely.intersects(hull, shapely.centroid(shapes))
+    among: Bools = shapely.intersects(hull, shapely.centroid(shapes))
     notes.warn(
         f"{layer.name} covers far more land than the orders do, so the region is the "
         f"{counted(among.sum(), 'unit')} among them. For another, give --region."
@@ -134,8 +133,10 @@ def _around(layer: Features, unit: Ints, notes: Notes) -> Any:
 def _spots(shape: shapely.Geometry, count: int) -> Floats:
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shape))
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
-    share = np.cumsum(shapely.area(triangles))
-    which, u, v = ((0.5 + np.arange(1, count + 1)[:, None] * _STEPS) % 1).T
-    a, b, c = corners[np.searchsorted(share, which * share[-1]), :3].transpose(1, 0, 2)
-    u, v = np.where(u + v > 1, [1 - u, 1 - v], [u, v])
-    return np.asarray(a + u[:, None] * (b - a) + v[:, None] * (c - a))
+    areas = shapely.area(triangles)
+    u, v = ((0.5 + np.arange(1, count + 1)[:, None] * _STEPS) % 1).T
+    # u chooses a triangle by area, and what is left of it says how far from the first corner.
+    edges = np.r_[0, areas.cumsum()] / areas.sum()
+    which, depth = np.divmod(np.interp(u, edges, np.arange(len(edges))), 1)
+    a, b, c = corners[which.astype(int), :3].transpose(1, 0, 2)
+    return np.asarray(a + np.sqrt(depth)[:, None] * (b - a + v[:, None] * (c - b)))
