@@ -11,6 +11,7 @@ import rasterio
 import shapely
 
 import geodistrict as gd
+from geodistrict.io.inputs.points import read_points
 from geodistrict.io.inputs.stops import read_stops
 from geodistrict.io.notes import Notes
 from tests.io.samples import COUNTS, assert_is_town, raster, saved, town, warned, written
@@ -259,3 +260,8 @@ def test_the_row_and_its_real_cause_are_named(tmp_path, rows, message):
 def test_a_suppressed_count_is_named(tmp_path):
     with pytest.raises(gd.InputError, match=r"row 2, column pop: '<5' is a suppressed count"):
         joined(tmp_path, f"GEOID,pop\n{TRACTS[0]},<5\n{TRACTS[1]},20", town(GEOID=TRACTS)[:2])
+
+
+def test_a_total_without_a_position_is_only_a_blank_where_those_are_allowed(tmp_path):
+    path = written(tmp_path / "a.csv", "name,lon,lat\nA,-93.1,45\nTotal,,\n")
+    assert len(warned("no position", read_points, path, missing_ok=True).xy) == 2

@@ -29,7 +29,7 @@ _CODE_PAGES = {
     ),
     # The rest are pairs of bytes, from the rows of punctuation and of the commonest characters.
     "cp932": ("Shift JIS (Japanese)", rb"[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]"),
-    "gb18030": ("GBK (Chinese)", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "gb18030": ("GBK (Chinese)", rb"[\xa1\xa3\xa8\xb0-\xf7][\xa1-\xfe]"),
     "cp950": ("Big5 (Chinese)", rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]"),
     "euc_jp": ("EUC-JP (Japanese)", rb"[\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]"),
 }

@@ -20,7 +20,7 @@ from geodistrict.io.formats.vectors import ShapeKind, read_features
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import refuse_rows, row_name, rows_named
 from geodistrict.io.parsing.coordinates import has_positions, table_positions
-from geodistrict.io.parsing.totals import labelled_total
+from geodistrict.io.parsing.totals import TOTALS, total_rows
 from geodistrict.io.regions import Region
 
 Source: TypeAlias = files.FilePath | files.File | pd.DataFrame
@@ -137,12 +137,13 @@ def position(
     placed = np.isfinite(boxes.sum(axis=1))
     refuse_rows(table, ~placed & ~placed.any(), "there is no position. Fill it in.", name=name)
     geographic = in_degrees or getattr(label or given, "is_geographic", True)
-    if positions.ndim == 2 and (totals := _totals(table, boxes[:, :2])).any():
-        if not lenient:
-            refuse_rows(table, totals, "this is a row of totals. Remove it.", name=name)
-        notes.warn(f"{name}: left out the totals in {rows_named(table, totals)}.")
-        table, positions = table[~totals], positions[~totals]
-        boxes, placed = boxes[~totals], placed[~totals]
+    if positions.ndim == 2 and (totals := total_rows(table, boxes[:, :2])).any():
+        if lenient:
+            notes.warn(f"{name}: left out the totals in {rows_named(table, totals)}.")
+            table, positions = table[~totals], positions[~totals]
+            boxes, placed = boxes[~totals], placed[~totals]
+        else:  # Some callers allow a row without a position.
+            refuse_rows(table, totals & placed, TOTALS, name=name)
     if geographic and (off := _off_the_globe(boxes, placed)).any():
         if not lenient:
             _refuse_stray_degrees(table, boxes, name)
@@ -164,18 +165,6 @@ def position(
     return Features(
         name, table, positions, settle_crs(label, given, bounds, name=name, notes=notes)
     )
-
-
-def _totals(table: pd.DataFrame, xy: Floats) -> Bools:
-    """Rows that are labelled as totals and have no position of their own, or that sum the rest."""
-    size = np.abs(xy).max(axis=1)
-    some = size[np.isfinite(size)][:: len(xy) // 1000 + 1]
-    totals = labelled_total(table, ~(size < 1.9 * np.quantile(some, 0.5, method="lower")))
-    if len(xy) > 3 and xy[-1].all():
-        totals[-1] |= np.allclose(np.nansum(xy[:-1], axis=0), xy[-1], rtol=1e-4) and (
-            size[-1] > 2 * np.nanmax(size[:-1], initial=0)
-        )
-    return totals
 
 
 def _off_the_globe(boxes: Floats, placed: Bools) -> Bools:

@@ -38,6 +38,7 @@ _NAME_TITLES = (
     "(depot|site|store|facility|warehouse|hub)(name)?|label|title",
     "(depot)?id",
 )
+_LIKE_NAMES = ".*name|branch|station|base|office|location|filiale|standort|nom|nombre|nome"
 _VEHICLES = "(no|num|number)?(of)?vehicles|vehiclecount"
 _LIKE_VEHICLES = "(no|num|number)?(of)?(trucks|vans|lorries|drivers)|fleet(size)?"
 _ONE_SPOT_M = 0.01
@@ -158,6 +159,9 @@ def _names(table: pd.DataFrame, name: str, notes: Notes) -> tuple[str | None, li
     if not titles and len(texts := _text_columns(table)) == 1:
         titles = texts
         notes.took(name, f"the names from {texts[0]}", "the only column of text")
+    elif not titles and (likely := matching(texts, _LIKE_NAMES)):
+        titles = likely
+        notes.took(name, f"the names from {likely[0]}", "for want of a column called name")
     elif not titles and texts:
         notes.warn(
             f"{name}: the depots were numbered. To name them, call one of these columns name: "

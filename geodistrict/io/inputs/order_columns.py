@@ -21,7 +21,7 @@ from geodistrict.io.parsing.columns import (
     to_numbers,
     words,
 )
-from geodistrict.io.parsing.dates import holds_dates
+from geodistrict.io.parsing.dates import holds_dates, to_dates
 from geodistrict.io.parsing.durations import holds_durations, read_durations
 from geodistrict.io.parsing.values import EACH_ONCE, says_money
 from geodistrict.text import listing
@@ -53,7 +53,7 @@ def date_column(table: pd.DataFrame, wanted: str | None, *, name: str, notes: No
     usable = [title for title in dated if not re.search(_OTHER_DATES, plain(title))]
     for pattern in _DATE_TIERS:
         titles = [title for title in usable if re.search(pattern, plain(title))]
-        if len(titles) > 1:
+        if len(titles) > 1 and not _same_days(table, titles):
             raise InputError(
                 f"{name} has several columns that could be the date: {listing(titles)}. "
                 "Choose one with --date."
@@ -149,6 +149,16 @@ def read_minutes(
     minutes = read_durations(table, title, name=name)
     refuse_rows(table, minutes < 0, f"{title} is negative. Correct it.", name=name)
     return minutes, title
+
+
+def _same_days(table: pd.DataFrame, titles: list[str]) -> bool:
+    """Whether some columns differ at most in the time of day, as a window's two ends do."""
+    some = table.iloc[:: len(table) // 2000 + 1]
+    try:
+        first, *rest = (to_dates(some, title, name="").days for title in titles)
+    except InputError:
+        return False
+    return all(np.array_equal(first, days, equal_nan=True) for days in rest)
 
 
 def _named(table: pd.DataFrame, wanted: str, name: str, flag: str) -> str | None:

@@ -37,6 +37,7 @@ class Period:
         cls,
         table: pd.DataFrame,
         column: str | None,
+        *,
         since: object,
         until: object,
         order: str | None,

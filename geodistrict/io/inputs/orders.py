@@ -84,6 +84,9 @@ def read_orders(
     Raises:
         InputError: If a file is unreadable or ambiguous. The message names the remedy.
     """
+    if isinstance(source, pd.DataFrame) and isinstance(source.index, pd.DatetimeIndex):
+        title = source.index.name or "date"
+        source = source.reset_index(names=title, drop=title in source.columns)
     notes = Notes(facts={"kind": "orders", "where": where})
     with reading(encoding=encoding, coordinates=coordinates):
         land = _given_region(region, crs, region_layer, region_where, notes)
@@ -102,7 +105,10 @@ def read_orders(
 
     counts, counted_in = read_counts(table, value, name=name, notes=notes)
     dated_in = date_column(table, date, name=name, notes=notes)
-    period = Period.read(table, dated_in, since, until, date_order, _middle(places), name, notes)
+    period = Period.read(
+        table, dated_in, since=since, until=until, order=date_order, longitude=_middle(places),
+        name=name, notes=notes,
+    )  # fmt: skip
     tally = OrderTally(table, counts * ~period.outside, name, notes)
     tally.drop(period.undated, "undated", f"with no date in {dated_in}")
     if unit is not None:

@@ -17,6 +17,7 @@ from geodistrict.io.formats.vectors import ShapeKind
 from geodistrict.io.inputs.strays import warn_of_strays
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import refuse_rows, rows_named
+from geodistrict.io.parsing.totals import TOTALS, labelled_total
 from geodistrict.text import counted
 
 
@@ -117,6 +118,7 @@ def points_of(
     xy, blank, failed = bare_points(layer)
     x, y = xy.T
     if not missing_ok:
+        refuse_rows(table, labelled_total(table, blank), TOTALS, name=name)
         remedy = "leave such rows out with --skip-blank" if may_skip else "remove the row"
         refuse_rows(table, blank, f"a coordinate is blank. Fill it in, or {remedy}.", name=name)
         problem = f"the position is 0, 0, as after a failed geocode. Correct it, or {remedy}."

@@ -10,16 +10,10 @@ import pyarrow as pa
 
 from geodistrict.arrays import Bools, Floats
 from geodistrict.errors import InputError
+from geodistrict.io.parsing.measures import CURRENCY, GAP, without_unit
 from geodistrict.text import listing
 
 _MISSING = ["", "-", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "n", "(x)", "**", "***"]
-_GAP = "[ '\u2019\u00a0\u202f\u2009]"
-_CURRENCY = "(?:US|[ACR])?[$]|[€£¥₹₽₩￥円元]|USD|EUR|GBP|CHF|CAD|AUD|JPY|zł|kr\\b"
-_UNITS = "(?i:kgs?|lbs?|t|l|m3|m³|pcs?|units?|cases?|pallets?|parcels?|orders?|people|stops?|vans?)"
-_DIGITS = f"[0-9](?:(?:[0-9.,]|{_GAP})*[0-9])?"
-_WITH_UNIT = (
-    f"^(?:(-?)(?:{_CURRENCY}){_GAP}?(-?{_DIGITS})|(-?{_DIGITS}){_GAP}?(?:{_CURRENCY}|{_UNITS}))$"
-)
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
 
 
@@ -152,23 +146,14 @@ def looks_numeric(column: pd.Series) -> bool:
 
 def holds_money(column: pd.Series) -> bool:
     """Whether a column's first cells bear a currency."""
-    return bool(as_text(column.head(1000)).str.contains(_CURRENCY).any())
-
-
-def _without_unit(text: pd.Series) -> pd.Series:
-    """Numbers less the currency or unit that they bear, provided that it is always the same."""
-    marked = text[text.str.match(_WITH_UNIT)]
-    units = marked.str.replace(f"[-+0-9.,]|{_GAP}", "", regex=True).str.lower().str.rstrip("s")
-    if units.nunique() != 1:
-        return text
-    return text.str.replace(_WITH_UNIT, r"\1\2\3", regex=True).str.strip()
+    return bool(as_text(column.head(1000)).str.contains(CURRENCY).any())
 
 
 def _tidy(column: pd.Series) -> pd.Series:
     text = as_text(column).str.replace("[\u2212\u2013]", "-", regex=True).str.lstrip("'")
-    text = _without_unit(text)
-    return text.str.replace(rf"(\d){_GAP}(\d\d\d)", r"\1\2", regex=True).str.replace(
-        rf"(\d\d\d){_GAP}(\d\d\d)", r"\1\2", regex=True
+    text = without_unit(text)
+    return text.str.replace(rf"(\d){GAP}(\d\d\d)", r"\1\2", regex=True).str.replace(
+        rf"(\d\d\d){GAP}(\d\d\d)", r"\1\2", regex=True
     )
 
 

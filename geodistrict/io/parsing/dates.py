@@ -96,8 +96,9 @@ def holds_dates(column: pd.Series, *, numbers: bool) -> bool:
     codes, cells = _without_clock(text)
     cells = cells[codes]
     dated = ~np.isnan(_utc_seconds(text)) | ~np.isnat([_days(cells, o) for o in ORDERS]).all(axis=0)
-    if not numbers:
-        dated &= ~np.asarray(text.str.fullmatch(r"\d+([.,]\d+)?"), dtype=bool)
+    bare = np.asarray(text.str.fullmatch(r"\d+([.,]\d+)?"), dtype=bool)
+    if not numbers or (bare & ~dated).sum() > bare.sum() / 20:  # Such as seconds after midnight.
+        dated &= ~bare
     return bool(dated.sum() > len(text) / 2)
 
 

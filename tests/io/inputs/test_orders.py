@@ -168,3 +168,12 @@ def test_two_columns_of_zip_codes_are_asked_about():
 def test_real_logs_are_read_whole_without_a_warning(real_data, file, count, days):
     orders = gd.read_orders(real_data / file)
     assert (len(orders.xy), orders.days) == (count, days)
+
+
+def test_dates_may_be_the_index_or_both_ends_of_a_window():
+    table = log(["2024-03-04", "2024-03-05"])
+    indexed = table.set_axis(pd.DatetimeIndex(table["date"]).rename(None)).drop(columns="date")
+    assert gd.read_orders(indexed).days == 2
+    ends = {"slot start": table.date + " 08:00", "slot end": table.date + " 12:00"}
+    table = table.assign(**ends, time=np.linspace(25_000, 65_000, 80).round()).drop(columns="date")
+    assert warned("took the dates in slot start", gd.read_orders, table).days == 2
