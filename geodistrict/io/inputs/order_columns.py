@@ -22,7 +22,7 @@ from geodistrict.io.parsing.columns import (
     words,
 )
 from geodistrict.io.parsing.dates import holds_dates, to_dates
-from geodistrict.io.parsing.durations import holds_durations, read_durations
+from geodistrict.io.parsing.times import holds_durations, read_durations
 from geodistrict.io.parsing.values import EACH_ONCE, says_money
 from geodistrict.text import listing
 

@@ -22,8 +22,7 @@ from geodistrict.io.parsing.columns import (
     to_numbers,
 )
 from geodistrict.io.parsing.coordinates import position_titles
-from geodistrict.io.parsing.durations import read_durations
-from geodistrict.io.parsing.times import holds_clocks, one_column, read_windows
+from geodistrict.io.parsing.times import holds_clocks, one_column, read_durations, read_windows
 from geodistrict.io.parsing.values import says_money
 from geodistrict.io.reading import settings
 from geodistrict.text import listing
