@@ -9,7 +9,7 @@ from geodistrict.cli.options import Basemap
 
 
 @dataclass(frozen=True)
-class Tiles:
+class TileOptions:
     """Whether a map has tiles, and whose."""
 
     basemap: Basemap = False
@@ -28,3 +28,6 @@ class Tiles:
     def choice(self) -> bool | str:
         """The `basemap` argument of the Python functions."""
         return self.tiles or self.basemap
+
+
+Tiles = TileOptions

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.basemap import TileOptions
 from geodistrict.cli.options import Output, PlanFolder, Seed, Workers, grouped
 from geodistrict.cli.simulated import print_result
 from geodistrict.cli.terminal import counter
@@ -48,7 +48,9 @@ class _Work:
 
 
 @grouped
-def dispatch(plan: PlanFolder, output: Output, work: _Work, workers: Workers, tiles: Tiles) -> None:
+def dispatch(
+    plan: PlanFolder, output: Output, work: _Work, workers: Workers, tiles: TileOptions
+) -> None:
     """Simulate on-demand work: how long customers wait, and where."""
     from geodistrict.operations.dispatch import dispatching
     from geodistrict.operations.dispatch.report import summary

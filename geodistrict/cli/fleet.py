@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.basemap import TileOptions
 from geodistrict.cli.options import Output, PlanFolder, Seed, Workers, grouped
 from geodistrict.cli.simulated import print_result
 from geodistrict.cli.terminal import counter
@@ -37,7 +37,9 @@ class _Loads:
 
 
 @grouped
-def fleet(plan: PlanFolder, output: Output, loads: _Loads, workers: Workers, tiles: Tiles) -> None:
+def fleet(
+    plan: PlanFolder, output: Output, loads: _Loads, workers: Workers, tiles: TileOptions
+) -> None:
     """Size each depot's fleet for loads that are known only on arrival."""
     from geodistrict.operations.fleet_size.report import summary
     from geodistrict.operations.fleet_size.sizing import size_fleet
