@@ -32,14 +32,17 @@ def inspect_roads(
     back; without depots, if it lies off the part of the roads that has most demand. A depot is
     cut off if it lies off that part.
     """
-    roads = roads.around(demand.region, demand.crs)
+    xy = np.empty((0, 2))
+    if depots is not None:
+        xy = move(shapely.get_coordinates(depots.geometry), depots.crs, demand.crs)
+    places = shapely.GeometryCollection([demand.region, *shapely.points(xy)])
+    roads = roads.around(places, demand.crs)
     travel = roads.travel(demand.crs)
     summary = {"source": roads.source, "warnings": list(roads.warnings), "far_m": FAR_M}
     spots = travel.locate(_customers(demand))
     parts = travel.parts(spots)
     served = main = np.array([np.bincount(parts).argmax()])
     if depots is not None:
-        xy = move(shapely.get_coordinates(depots.geometry), depots.crs, demand.crs)
         sites = travel.locate(xy)
         served, lonlat = travel.parts(sites), move(xy, demand.crs, LONLAT).round(5)
         table = depots[["name"]].assign(
@@ -66,7 +69,7 @@ def road_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         found = []
         if share := summary[key]["share"]:
             places = (f"({at['lon']:.3f}, {at['lat']:.3f})" for at in summary[key]["places"])
-            found.append(f"{percent(share)} of demand is {state}, most of it at {listing(places)}")
+            found.append(f"{percent(share)} of demand is {state}, mainly near {listing(places)}")
         if names := [depot["name"] for depot in summary.get("depots", []) if depot[key]]:
             found.append(f"{counted(len(names), 'depot')}: {listing(names)}")
         yield label, "; ".join(found) or "nothing"

@@ -1,5 +1,6 @@
 """A road network, as `read_roads` found it."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -9,7 +10,8 @@ import pyproj
 import shapely
 
 from geodistrict.arrays import Bools, Floats, Ints, Shapes
-from geodistrict.errors import InputError
+from geodistrict.errors import GeodistrictWarning, InputError
+from geodistrict.travel.model import Spots
 from geodistrict.travel.network import Network
 from geodistrict.travel.outline import main_lines
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from geodistrict.travel.roads import RoadTravel
 
 _LEAST_MARGIN_M, _MARGIN_SHARE = 10_000.0, 0.25
+_LOST_M = 25_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +45,13 @@ class Roads:
     def matrix(self, origins: gpd.GeoSeries, destinations: gpd.GeoSeries) -> Floats:
         """The seconds from each origin, a row, to each destination; infinite if there is no way.
 
-        Both are points in any CRS. The way between a point and its road counts.
+        Both are points in any CRS. The way between a point and its road counts. A point over
+        25 km from every road has no way, and gets a warning.
         """
-        start, end = self._points(origins, "origins"), self._points(destinations, "destinations")
-        travel = self.travel(self.crs)
-        return travel.matrix(travel.locate(start), travel.locate(end)).seconds
+        start, end = self._locate(origins, "origins"), self._locate(destinations, "destinations")
+        seconds = self.travel(self.crs).matrix(start, end).seconds
+        seconds[start.gap > _LOST_M] = seconds[:, end.gap > _LOST_M] = np.inf
+        return seconds
 
     def travel(self, crs: pyproj.CRS) -> "RoadTravel":
         """Trips between positions in a plane."""
@@ -62,9 +67,9 @@ class Roads:
         """The roads near a shape, with a margin, since the best route may leave it."""
         outline = shapely.segmentize(shape.envelope, max(shape.envelope.length / 64, 1e-9))
         xy = _moved(shapely.get_coordinates(outline), crs, self.crs)
-        kept = within_margin(self.network, xy)
+        kept = _within_margin(self.network, xy)
         if not kept.any():
-            raise elsewhere(self.source["file"], self._lonlat(self.network.xy[:1])[0])
+            raise self._elsewhere()
         if kept.all():
             return self
         network = self.network[kept]
@@ -78,22 +83,30 @@ class Roads:
     def _drawn(self, crs: pyproj.CRS) -> Network:
         xy = _moved(self.network.xy, self.crs, crs)
         if not np.isfinite(xy).all():
-            raise elsewhere(self.source["file"], self._lonlat(self.network.xy[:1])[0])
+            raise self._elsewhere()
         return replace(self.network, xy=xy)
 
-    def _lonlat(self, xy: Floats) -> Floats:
-        return _moved(xy, self.crs, pyproj.CRS(4326))
+    def _elsewhere(self) -> InputError:
+        lonlat = _moved(self.network.xy[:1], self.crs, pyproj.CRS(4326))
+        return elsewhere(self.source["file"], lonlat[0])
 
-    def _points(self, points: gpd.GeoSeries, noun: str) -> Floats:
+    def _locate(self, points: gpd.GeoSeries, noun: str) -> Spots:
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame) or points.crs is None:
             raise InputError(f"Give the {noun} as a GeoSeries of points that has a CRS.")
         shapes = points.geometry.to_numpy()
         if (shapely.get_type_id(shapes) != 0).any() or shapely.is_empty(shapes).any():
             raise InputError(f"Some {noun} are not points. Drop them, or give their centroids.")
         xy = _moved(shapely.get_coordinates(shapes), points.crs, self.crs)
-        if len(xy) and not (np.isfinite(xy).all() and within_margin(self.network, xy).any()):
-            raise InputError(f"The {noun} lie far from {self.source['file']}. Check their CRS.")
-        return xy
+        spots = self.travel(self.crs).locate(np.where(np.isfinite(xy), xy, -1e9))
+        if lost := np.count_nonzero(spots.gap > _LOST_M):
+            message = (
+                f"{lost:,} of the {len(xy):,} {noun} lie over {_LOST_M / 1000:g} km from the roads "
+                f"of {self.source['file']}. Check their positions and their CRS."
+            )
+            if lost > len(xy) / 2:
+                raise InputError(message)
+            warnings.warn(message, GeodistrictWarning, stacklevel=3)
+        return spots
 
 
 def margin_box(xy: Floats) -> tuple[Floats, Floats]:
@@ -103,7 +116,7 @@ def margin_box(xy: Floats) -> tuple[Floats, Floats]:
     return low - margin, high + margin
 
 
-def within_margin(network: Network, xy: Floats) -> Bools:
+def _within_margin(network: Network, xy: Floats) -> Bools:
     """Which links matter to some points."""
     if not (len(xy) and np.isfinite(xy).all()):
         return np.zeros(len(network), dtype=bool)
@@ -111,12 +124,11 @@ def within_margin(network: Network, xy: Floats) -> Bools:
     return np.asarray(((greatest >= low) & (least <= high)).all(axis=1))
 
 
-def elsewhere(name: str, lonlat: Floats | None = None) -> InputError:
+def elsewhere(name: str, lonlat: Floats) -> InputError:
     """The refusal of roads that lie far from where they are needed."""
-    place = "" if lonlat is None else " Its roads lie about longitude {:.2f}, latitude {:.2f}."
     return InputError(
-        f"{name} has no road near the region.{place.format(*([] if lonlat is None else lonlat))} "
-        "Give the roads of the right place, and check the CRS of each input."
+        f"{name} has no road near the region: its roads lie about longitude {lonlat[0]:.2f}, "
+        f"latitude {lonlat[1]:.2f}. Give the roads of the right place, and check each input's CRS."
     )
 
 

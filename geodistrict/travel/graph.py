@@ -9,7 +9,7 @@ import numpy as np
 from geodistrict.arrays import Floats, Ints
 from geodistrict.travel.model import Spots
 from geodistrict.travel.network import Network, offsets, z_order
-from geodistrict.travel.searches import Arcs, Ends, Labels
+from geodistrict.travel.searches import Exits, Ends, Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +45,8 @@ class RoadGraph:
         link, end = link[order], end[order]
         first = offsets(np.bincount(nodes[link, end], minlength=nodes.max() + 1))
         cost = np.column_stack([seconds[link, end], metres[link]]).astype(np.float32)
-        step = float(cost[:, 0].mean()) + 1e-3
-        self.arcs = Arcs(
+        step = 1.5 * float(cost[:, 0].mean()) + 1e-3
+        self.arcs = Exits(
             first.astype(np.uint32), nodes[link, 1 - end].astype(np.uint32), cost, step
         )
         self._leaves = (2 * link + end).astype(np.uint32)

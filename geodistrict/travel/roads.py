@@ -19,6 +19,7 @@ ACCESS_KMH = 15.0
 """The speed in a straight line between a position and its road."""
 
 _BATCH = 8
+_DENSE_TARGETS = 5000
 
 
 class RoadTravel:
@@ -51,8 +52,8 @@ class RoadTravel:
     def matrix(self, origins: Spots, destinations: Spots) -> Trips:
         """See `Travel`."""
         if len(origins) <= len(destinations):
-            return Trips(*_table(self._out, origins, destinations))
-        return Trips(*_table(self._back, destinations, origins).transpose(0, 2, 1))
+            return Trips(*_table(self._out, self._back, origins, destinations))
+        return Trips(*_table(self._back, self._out, destinations, origins).transpose(0, 2, 1))
 
     def neighbours(self, spots: Spots, rank: int) -> Trips:
         """See `Travel`."""
@@ -107,24 +108,34 @@ class RoadTravel:
         return xy if start <= end else xy[::-1]
 
 
-def _table(graph: RoadGraph, origins: Spots, targets: Spots) -> Floats:
+def _table(graph: RoadGraph, reverse: RoadGraph, origins: Spots, targets: Spots) -> Floats:
     """Seconds and metres from door to door, by a search from each origin."""
-    starts = graph.ends(cast(RoadSpots, origins), leaving=True)
-    ends = graph.ends(cast(RoadSpots, targets), leaving=False)
-    table = np.empty((2, len(origins), len(targets)))
+    origins, targets = cast(RoadSpots, origins), cast(RoadSpots, targets)
+    starts, ends = graph.ends(origins, leaving=True), graph.ends(targets, leaving=False)
+    table, arcs = np.empty((2, len(origins), len(targets))), graph.arcs
     x, y = np.ascontiguousarray(targets.xy.T)
 
-    def fill(first: int) -> None:
-        rows = slice(first, first + _BATCH)
+    def fill(rows: slice) -> None:
         with graph.labels() as labels:
-            searches.fill(graph.arcs, labels, starts, ends, np.arange(len(origins))[rows], table)
+            searches.fill(arcs, labels, starts, ends, np.arange(len(origins))[rows], table)
         table[0, rows] += origins.access[rows, None] + targets.access
         table[1, rows] += origins.gap[rows, None] + targets.gap
         table[:, rows][:, (origins.xy[rows, :1] == x) & (origins.xy[rows, 1:] == y)] = 0
 
-    batches = range(0, len(origins), _BATCH)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
-        list((threads.map if len(batches) > 1 else map)(fill, batches))
+    if len(origins) <= 2:
+        fill(slice(None))
+        return table
+    with reverse.labels() as ahead, ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
+        steered = len(origins) > _BATCH and len(targets) < _DENSE_TARGETS
+        if steered:
+            # One search back from all targets keeps the others from straying. Any horizon is
+            # exact, and a trip that leaves the targets must turn back at half its time.
+            fill(slice(1))
+            horizon = 0.5 * float(table[0, 0][np.isfinite(table[0, 0])].max(initial=0))
+            searches.flood(reverse.arcs, ahead, reverse.ends(targets, leaving=True), horizon)
+            arcs = arcs._replace(ahead=ahead.cost, horizon=horizon)
+        size = min(_BATCH, len(origins) // 2)
+        list(threads.map(fill, (slice(at, at + size) for at in range(steered, len(origins), size))))
     return table
 
 

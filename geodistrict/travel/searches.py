@@ -16,7 +16,7 @@ from geodistrict.compiled import compiled
 _UNSEEN, _QUEUED, _SCANNED = 0, 1, 2
 
 
-class Arcs(NamedTuple):
+class Exits(NamedTuple):
     """The ways out of each node: those of node v are `first[v]` up to `first[v + 1]`."""
 
     first: NDArray[np.uint32]
@@ -25,6 +25,10 @@ class Arcs(NamedTuple):
     """Seconds and metres."""
     step: float
     """The seconds by which the threshold rises."""
+    ahead: Floats = np.empty((0, 2))
+    """The cost from each node to the nearest target, which steers a search as in A*."""
+    horizon: float = 0.0
+    """The seconds up to which `ahead` is known."""
 
 
 class Ends(NamedTuple):
@@ -74,30 +78,31 @@ class Labels(NamedTuple):
 
 
 @compiled
-def _begin(labels: Labels, origins: Ends, row: int) -> None:
-    """Forget the last search, and queue the nodes by which an origin leaves its link."""
+def _begin(labels: Labels, origins: Ends, first: int, last: int) -> None:
+    """Forget the last search, and queue the nodes by which some origins leave their links."""
     cost, via, state, ring, seen, counts, _ = labels
     for at in range(counts[0]):
         cost[seen[at], 0] = np.inf
         state[seen[at]] = _UNSEEN
     count = 0
-    for end in range(2):
-        node = origins.node[row, end]
-        if origins.cost[row, end, 0] < cost[node, 0]:
-            cost[node, 0] = origins.cost[row, end, 0]
-            cost[node, 1] = origins.cost[row, end, 1]
-            via[node] = -1 - end
-            if state[node] == _UNSEEN:
-                state[node] = _QUEUED
-                ring[count] = seen[count] = node
-                count += 1
+    for row in range(first, last):
+        for end in range(2):
+            node = origins.node[row, end]
+            if origins.cost[row, end, 0] < cost[node, 0]:
+                cost[node, 0] = origins.cost[row, end, 0]
+                cost[node, 1] = origins.cost[row, end, 1]
+                via[node] = -1 - end
+                if state[node] == _UNSEEN:
+                    state[node] = _QUEUED
+                    ring[count] = seen[count] = node
+                    count += 1
     counts[0], counts[1], counts[2] = count, 0, count
 
 
 @compiled
-def _sweep(arcs: Arcs, labels: Labels, sure: float) -> float:
-    """Scan the queued nodes below the threshold. Return the time up to which all is settled."""
-    first, to, arc_cost, step = arcs
+def _sweep(arcs: Exits, labels: Labels, sure: float) -> float:
+    """Scan the queue below the threshold. Return the time up to which targets are settled."""
+    first, to, arc_cost, step, ahead, horizon = arcs
     cost, via, state, ring, seen, counts, _ = labels
     count, front, back = counts[0], counts[1], counts[2]
     mask, threshold, least, last = len(ring) - 1, sure + step, np.inf, back
@@ -105,10 +110,11 @@ def _sweep(arcs: Arcs, labels: Labels, sure: float) -> float:
         node = ring[front & mask]
         front += 1
         now = cost[node, 0]
-        if now > threshold:
+        soonest = now + min(ahead[node, 0], horizon) if horizon else now
+        if soonest > threshold:
             ring[back & mask] = node
             back += 1
-            least = min(least, now)
+            least = min(least, soonest)
             continue
         state[node] = _SCANNED
         for arc in range(first[node], first[node + 1]):
@@ -117,7 +123,7 @@ def _sweep(arcs: Arcs, labels: Labels, sure: float) -> float:
                 cost[other, 0] = then
                 cost[other, 1] = cost[node, 1] + arc_cost[arc, 1]
                 via[other] = arc
-                least = min(least, then)
+                least = min(least, then + min(ahead[other, 0], horizon) if horizon else then)
                 if state[other] == _UNSEEN:
                     seen[count] = other
                     count += 1
@@ -129,6 +135,14 @@ def _sweep(arcs: Arcs, labels: Labels, sure: float) -> float:
     return least
 
 
+def flood(arcs: Exits, labels: Labels, origins: Ends, horizon: float) -> None:
+    """Find each node's cost from the nearest origin, as far as a horizon in seconds."""
+    _begin(labels, origins, 0, len(origins.link))
+    sure = 0.0
+    while sure < horizon:
+        sure = _sweep(arcs, labels, sure)
+
+
 @compiled
 def _stay(whole: Floats, row: int, share: float) -> tuple[float, float]:
     """The trip over a signed share of a spot's link."""
@@ -137,12 +151,14 @@ def _stay(whole: Floats, row: int, share: float) -> tuple[float, float]:
 
 
 @compiled
-def fill(arcs: Arcs, labels: Labels, origins: Ends, targets: Ends, rows: Ints, out: Floats) -> None:
+def fill(
+    arcs: Exits, labels: Labels, origins: Ends, targets: Ends, rows: Ints, out: Floats
+) -> None:
     """Set `out[:, row]` to the seconds and metres from each of some origins to every target."""
     cost = labels.cost
     link, along, part, whole, node, rest = targets
     for row in rows:
-        _begin(labels, origins, row)
+        _begin(labels, origins, row, row + 1)
         sure = 0.0
         for column in range(len(link)):
             seconds = metres = np.inf
@@ -177,7 +193,7 @@ def _offer(best: Floats, spot: int, seconds: float, metres: float) -> None:
 
 @compiled
 def nearest(
-    arcs: Arcs, labels: Labels, spots: Ends, doors: Ints, rest: Floats, best: Floats, out: Floats
+    arcs: Exits, labels: Labels, spots: Ends, doors: Ints, rest: Floats, best: Floats, out: Floats
 ) -> None:
     """Set `out` to the seconds and metres from each spot to its `len(best)`-th nearest other.
 
@@ -194,7 +210,7 @@ def nearest(
             if spot != row and link[spot] == link[row]:
                 seconds, metres = _stay(whole, row, along[spot] - along[row])
                 _offer(best, spot, seconds, metres)
-        _begin(labels, spots, row)
+        _begin(labels, spots, row, row + 1)
         sure = 0.0
         while True:
             for node in seen[: counts[0]]:

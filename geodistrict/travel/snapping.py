@@ -33,8 +33,10 @@ class Kerbs:
     def nearest(self, xy: Floats) -> tuple[Ints, Ints, Floats, Floats]:
         """Each point's link, the vertex before its foot, the share of that piece, and the gap."""
         piece, found = np.zeros(len(xy), np.intp), np.zeros((2, len(xy)))
-        stack = np.zeros(64, np.intp)
-        _descend(self._boxes, self._pieces, np.array(xy, float, order="C"), stack, piece, found)
+        if len(xy):
+            # Points that follow each other then walk the same branches, which stay in the cache.
+            xy, stack = np.array(xy, dtype=float, order="C"), np.zeros(64, np.intp)
+            _descend(self._boxes, self._pieces, xy, z_order(xy), stack, piece, found)
         return self._link[piece], self._vertex[piece], found[0], np.sqrt(found[1])
 
 
@@ -64,28 +66,27 @@ def find_kerbs(network: Network, part: Ints) -> Kerbs:
 
 
 @compiled
-def _to_box(boxes: Floats, box: int, x: float, y: float) -> float:
-    dx = max(max(boxes[box, 0] - x, x + boxes[box, 2]), 0.0)
-    dy = max(max(boxes[box, 1] - y, y + boxes[box, 3]), 0.0)
-    return float(dx * dx + dy * dy)
-
-
-@compiled
 def _descend(
-    boxes: Floats, pieces: Floats, xy: Floats, stack: Ints, piece: Ints, found: Floats
+    boxes: Floats, pieces: Floats, xy: Floats, rows: Ints, stack: Ints, piece: Ints, found: Floats
 ) -> None:
     """For each point, set its nearest piece, the share along that, and the squared distance."""
+
+    def to_box(box: int, x: float, y: float) -> float:
+        dx = max(max(boxes[box, 0] - x, x + boxes[box, 2]), 0.0)
+        dy = max(max(boxes[box, 1] - y, y + boxes[box, 3]), 0.0)
+        return float(dx * dx + dy * dy)
+
     width = len(boxes) // 2
-    for row in range(len(xy)):
+    for row in rows:
         x, y, best = xy[row, 0], xy[row, 1], np.inf
         stack[0], depth = 1, 1
         while depth:
             depth -= 1
             box = stack[depth]
-            if _to_box(boxes, box, x, y) >= best:
+            if to_box(box, x, y) >= best:
                 continue
             if box < width:
-                right = _to_box(boxes, 2 * box + 1, x, y) < _to_box(boxes, 2 * box, x, y)
+                right = to_box(2 * box + 1, x, y) < to_box(2 * box, x, y)
                 stack[depth], stack[depth + 1] = 2 * box + 1 - right, 2 * box + right
                 depth += 2
                 continue

@@ -18,6 +18,7 @@ from scripts.benchmarks.processes import IMPORTS, python
 CRS = "EPSG:32615"
 CORNER = np.array([450_000.0, 4_950_000.0])
 BLOCK_M = 100.0
+_JUNCTION_SHARE = 0.845  # Where a street is missing, a point of the grid is no junction.
 OSRM_PLACES = "porto_alegre", "manhattan", "auckland", "liechtenstein"
 
 
@@ -27,7 +28,10 @@ def write_metropolis(path: Path, nodes: int, *, seed: int = 0) -> shapely.Polygo
     Every tenth street is an arterial and every fiftieth a trunk road. Of the local streets, which
     run from one arterial to the next, a third are one-way and a tenth are missing.
     """
-    rng, side = np.random.default_rng(seed), 10 * max(round(math.sqrt(nodes) / 10), 1) + 1
+    rng, side = (
+        np.random.default_rng(seed),
+        10 * max(round(math.sqrt(nodes / _JUNCTION_SHARE) / 10), 1) + 1,
+    )
     grid = np.stack(np.meshgrid(np.arange(side), np.arange(side)), axis=2)
     xy = CORNER + BLOCK_M * (grid + rng.uniform(-0.25, 0.25, grid.shape))
     stretches = np.arange(0, side - 1, 10)[:, None] + np.arange(11)

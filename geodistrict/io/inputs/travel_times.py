@@ -1,47 +1,26 @@
 """Read a table of times between depots and units, as another router made it."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geodistrict.arrays import Bools, Floats, Ints
+from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Source, read_parquet
 from geodistrict.io.formats.tables import read_table
-from geodistrict.io.inputs.units import UnitMap, find_names
+from geodistrict.io.inputs.trip_ends import DEPOT, Places, TripEnd, directions, distinct
+from geodistrict.io.inputs.units import UnitMap
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, looks_numeric, plain, refuse_rows
 from geodistrict.io.parsing.trips import BACK, is_time, read_seconds, says, seconds_in
 from geodistrict.text import counted, listing
 
-_DEPOT = "depots?|stations?|bases?|facility|sites?|warehouses?|hubs?"
-_PLACE = f"{_DEPOT}|units?|from|to|origin|destination|source|target"
-_MEASURE = "dist|distance|km|miles|met(re|er)s|length|rank|direction"
-_REMARK = r"\s*[(\[][^(\[]*[)\]]$"
+_PLACE = f"{DEPOT}|units?|from|to|origin|destination|source|target"
+_MEASURE = "dist|distance|km|miles|met(re|er)s|length|rank|direction|index"
+_ROUND_TRIP = "(?i)round|both"
 _DOUBTFUL_SECONDS = 8 * 3600
-
-
-class _Side(NamedTuple):
-    """One end of the trips: its names, and the depot and the unit that each is, or -1."""
-
-    title: str
-    names: pd.Series
-    depot: Ints
-    unit: Ints
-
-
-class _Places(NamedTuple):
-    depots: list[str]
-    keys: list[list[str]]
-    """The ways in which units may be named."""
-
-    def side(self, title: str, column: pd.Series) -> _Side:
-        which, names = pd.factorize(as_text(column))
-        found = [find_names(pd.Series(names), key) for key in [self.depots, *self.keys]]
-        return _Side(title, as_text(column), found[0][which], max(found[1:], key=_count)[which])
 
 
 def read_times(source: Source, depots: list[str], units: UnitMap, notes: Notes) -> Floats:
@@ -53,9 +32,10 @@ def read_times(source: Source, depots: list[str], units: UnitMap, notes: Notes) 
     table, name, heading = _table(source, notes)
     titles = {plain(title) for title in table}
     keys = [units.ids, *(units.aliases[key] for key in units.aliases if plain(key) in titles)]
-    places = _Places(depots, [list(as_text(key)) for key in keys])
+    places = Places(depots, [list(as_text(key)) for key in keys])
     legs = np.full((2, len(depots), len(units.ids)), np.nan)
-    if len(table.columns) > 2 and any(map(is_time, table)) and not _is_wide(table, places):
+    header = places.header(table)
+    if len(table.columns) > 2 and any(map(is_time, table)) and header.known[1:].mean() <= 0.5:
         _fill_long(legs, table, heading, places, name, notes)
     else:
         _fill_wide(legs, table, heading, places, name, notes)
@@ -81,7 +61,7 @@ def read_times(source: Source, depots: list[str], units: UnitMap, notes: Notes) 
 
 def _table(source: Source, notes: Notes) -> tuple[pd.DataFrame, str, float]:
     """The table, its name, and the seconds in the unit that a line above its header names."""
-    top: list[list[str]] = []
+    top: list[list[str]] = []  # The reader drops what lies above the header, but shows it here.
 
     def remember(row: list[str]) -> bool:
         top.append(row)
@@ -89,6 +69,7 @@ def _table(source: Source, notes: Notes) -> tuple[pd.DataFrame, str, float]:
 
     if isinstance(source, pd.DataFrame):
         labelled = source.index.dtype.kind != "i" or source.index.name is not None
+        labelled |= all(kind.kind == "f" for kind in source.dtypes)
         table, name = source.reset_index(drop=not labelled), "the table of times"
     else:
         file = source if isinstance(source, files.File) else files.locate(source)
@@ -105,23 +86,11 @@ def _table(source: Source, notes: Notes) -> tuple[pd.DataFrame, str, float]:
     return table, name, (unit and seconds_in(unit[2])) or 60.0
 
 
-def _header(table: pd.DataFrame, places: _Places) -> _Side:
-    """The titles as places, with or without a remark such as (min)."""
-    titles = pd.Series(table.columns)
-    whole = places.side("", titles)
-    known = (whole.depot >= 0) | (whole.unit >= 0)
-    return places.side("", titles.where(known, titles.str.replace(_REMARK, "", regex=True)))
-
-
-def _is_wide(table: pd.DataFrame, places: _Places) -> bool:
-    header = _header(table, places)
-    return bool(((header.depot >= 0) | (header.unit >= 0))[1:].mean() > 0.5)
-
-
 def _fill_long(
-    legs: Floats, table: pd.DataFrame, unit: float, places: _Places, name: str, notes: Notes
+    legs: Floats, table: pd.DataFrame, unit: float, places: Places, name: str, notes: Notes
 ) -> None:
     times = [title for title in table if is_time(title)]
+    # In "time in minutes", "in" is no direction.
     back = [title for title in times if says(re.sub(r"(?i)in\W?_?(min|sec|hour)", "", title), BACK)]
     if max(len(times) - len(back), len(back)) > 1:
         raise InputError(f"{name} has several columns of times: {listing(times)}. Keep one.")
@@ -131,16 +100,18 @@ def _fill_long(
     sides = [places.side(title, table[title]) for title in labels]
     if len(sides) < 2:
         raise InputError(f"{name} needs a column of depots and one of units beside {times[0]}.")
-    first = max(sides, key=lambda side: (_count(side.depot), says(side.title, _DEPOT)))
-    second = max((side for side in sides if side is not first), key=lambda side: _count(side.unit))
+    first = max(sides, key=lambda side: (distinct(side.depot), says(side.title, DEPOT)))
+    second = max(
+        (side for side in sides if side is not first), key=lambda side: distinct(side.unit)
+    )
     unit = next(filter(None, map(seconds_in, times)), unit)
     seconds = read_seconds(table, {t: seconds_in(t) or unit for t in times}, name=name)
-    if len(times) == 2 or re.search("(?i)round|both", times[0]):
+    if len(times) == 2 or re.search(_ROUND_TRIP, times[0]):
         seconds = seconds.sum(axis=1, keepdims=True) / 2
     turned = np.zeros(len(table), dtype=bool)
     for title in (title for title in table if plain(title) == "direction"):
         turned = as_text(table[title]).str.fullmatch(f"(?i){BACK}").to_numpy(dtype=bool)
-    for way, (depot, other) in enumerate(_directions(first, second, name, notes)):
+    for way, (depot, other) in enumerate(directions(first, second, name, notes)):
         at = np.flatnonzero((depot.depot >= 0) & (other.unit >= 0))
         cell = way ^ turned[at], depot.depot[at], other.unit[at]
         legs[cell] = seconds[at, 0]
@@ -149,10 +120,10 @@ def _fill_long(
 
 
 def _fill_wide(
-    legs: Floats, table: pd.DataFrame, unit: float, places: _Places, name: str, notes: Notes
+    legs: Floats, table: pd.DataFrame, unit: float, places: Places, name: str, notes: Notes
 ) -> None:
-    header = _header(table, places)
-    timed: Bools = (header.depot >= 0) | (header.unit >= 0)
+    header = places.header(table)
+    timed = header.known
     timed[0] = False
     if not timed.any():
         raise InputError(
@@ -160,55 +131,20 @@ def _fill_wide(
             f"the depots or the units in its header. It has: {listing(table.columns)}."
         )
     sides = [places.side(title, table[title]) for title in table.columns[~timed][:8]]
-    rows = max(sides, key=lambda side: _count(side.depot) + _count(side.unit))
+    rows = max(sides, key=lambda side: distinct(side.depot) + distinct(side.unit))
     # A column of numbers under a title that we do not know is a place that we do not know.
     for at in np.flatnonzero(~timed)[1:]:
         timed[at] = table.columns[at] != rows.title and looks_numeric(table.iloc[:, at])
-    columns = _Side("", header.names[timed], header.depot[timed], header.unit[timed])
+    columns = TripEnd("", header.names[timed], header.depot[timed], header.unit[timed])
     unit = seconds_in(rows.title) or unit
     titles = zip(table.columns[timed], columns.names, strict=True)
     sizes = {title: seconds_in(title.removeprefix(place)) or unit for title, place in titles}
-    directions = _directions(rows, columns, name, notes)
+    ways = directions(rows, columns, name, notes)
     seconds = read_seconds(table, sizes, name=name)
-    for way, (depot, other) in enumerate(directions):
+    seconds /= 2 if re.search(_ROUND_TRIP, rows.title) else 1
+    for way, (depot, other) in enumerate(ways):
         block = (seconds if depot is rows else seconds.T)[depot.depot >= 0][:, other.unit >= 0]
         cells = np.ix_(depot.depot[depot.depot >= 0], other.unit[other.unit >= 0])
         legs[way][cells] = block
         if (legs[way][cells] != block).any():
             raise InputError(f"{name} has a depot or a unit twice, with other times. Keep one.")
-
-
-def _directions(one: _Side, other: _Side, name: str, notes: Notes) -> list[tuple[_Side, _Side]]:
-    """Which side has the depots and which the units: one way round, or both."""
-    ways = [(a, b) for a, b in [(one, other), (other, one)] if _count(a.depot) and _count(b.unit)]
-    if not ways:
-        raise InputError(
-            f"{name} does not pair a depot with a unit. It names {listing(one.names.unique(), 3)} "
-            f"and {listing(other.names.unique(), 3)}. Use the depots' names, and see --unit-id."
-        )
-    if len(ways) == 2 and ((one.depot >= 0) & (one.unit >= 0)).any():
-        # Depots and units are numbered alike, so a name does not say which it is.
-        merits = [
-            (says(a.title, _DEPOT) or says(b.title, "units?"), _count(a.depot) * _count(b.unit))
-            for a, b in ways
-        ]
-        if merits[0] == merits[1]:
-            raise InputError(
-                f"{name}: depots and units have the same names. Title the column of depots depot, "
-                "or the column of units unit."
-            )
-        ways = [ways[merits[1] > merits[0]]]
-    depots = ways[0][0]
-    if len(ways) == 1 and len(unknown := depots.names[depots.depot < 0].unique()):
-        raise InputError(
-            f"{name} has times for depots that the depot file lacks: "
-            f"{listing(map(repr, unknown))}. Correct the names, or remove those times."
-        )
-    strays = pd.concat([b.names[(b.unit < 0) & (b.depot < 0)] for _, b in ways]).unique()
-    if len(strays):
-        notes.warn(f"{name}: left out {len(strays):,} unknown units: {listing(strays, 3)}.")
-    return ways
-
-
-def _count(numbers: Ints) -> int:
-    return len(np.unique(numbers[numbers >= 0]))
