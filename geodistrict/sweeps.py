@@ -94,14 +94,14 @@ def open_executor(
     if scheduler is not None:
         with _cluster(scheduler) as executor:
             yield executor
-    elif (count := workers or _cores()) == 1:
+    elif (count := workers or cores()) == 1:
         yield None
     else:
         with _processes(count) as executor:
             yield executor
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

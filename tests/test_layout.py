@@ -30,6 +30,7 @@ def test_a_model_is_one_module_and_one_line(monkeypatch, tmp_path):
         build=lambda given, rates: CensusModel(
             given.depots, Rates(2 * rates.radial, 2 * rates.touring), density=given.census
         ),
+        on_atoms=None,
         assumption=lambda _: "Every trip is made twice.",
         needs_census=True,
     )

@@ -27,17 +27,21 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
 
 
 def find_borders(shapes: Shapes) -> Borders:
+    """The borders by land, and the shortest bridges that join every island to the rest."""
+    return _bridged(land_borders(shapes), shapes)
+
+
+def land_borders(shapes: Shapes) -> Borders:
     """Shapes are neighbours if they share a stretch of boundary: a corner is not enough.
 
     Only the largest part of a shape counts, or a speck of an exclave could join two far places.
     """
     parts, shape = polygon_parts(shapes)
     order = np.lexsort([-shapely.area(parts), shape])
-    largest = order[np.unique(shape[order], return_index=True)[1]]
-    return _bridged(_land_borders(parts[largest]), shapes)
+    return _polygon_borders(parts[order[np.unique(shape[order], return_index=True)[1]]])
 
 
-def _land_borders(shapes: Shapes) -> Borders:
+def _polygon_borders(shapes: Shapes) -> Borders:
     count = len(shapes)
     tree = shapely.STRtree(shapes)
     pairs, length = _shared_edges(shapes)

@@ -10,7 +10,7 @@ from geodistrict.geometry.polygons import Edges, edges
 from geodistrict.geometry.power import Cells
 from geodistrict.geometry.wedges import Wedges
 from geodistrict.workload.cases import WorstCase
-from geodistrict.workload.model import Brackets, ModelKind, Precision, Rates
+from geodistrict.workload.model import AtomCase, AtomDistrict, Brackets, ModelKind, Precision, Rates
 
 ROUNDING = 1e-9
 """Brackets of closed forms are this much wider on each side, for floating-point error."""
@@ -106,8 +106,14 @@ class CensusModel:
         return Brackets(workload * (1 - ROUNDING), workload * (1 + ROUNDING))
 
 
+def _on_atoms(district: AtomDistrict, _radius: float) -> AtomCase:
+    shares = district.shares[district.own]
+    return AtomCase(district.cost(shares), shares)
+
+
 KIND = ModelKind(
     build=lambda given, rates: CensusModel(given.depots, rates, density=given.census),
+    on_atoms=_on_atoms,
     assumption=lambda _: (
         "Customers are spread exactly as in the census, and evenly within each of its units. "
         "Nothing is held in reserve for demand that moves."

@@ -19,7 +19,7 @@ import shapely
 from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.power import Cells
-from geodistrict.workload import model_kind
+from geodistrict.workload import DEFAULT, model_kind
 from geodistrict.workload.cases import WorstCase
 
 BETA = 0.7124
@@ -88,23 +88,54 @@ class WorkloadModel(ShapeScorer, CellGauge, Protocol):
     """Both."""
 
 
+class AtomDistrict(NamedTuple):
+    """A district made of atoms. With shares f, it costs the sum of `radial f + touring sqrt(f)`.
+
+    Attributes:
+        own: The district's atoms.
+        radial, touring: Their rates.
+        xy, shares: The position and the census share of every atom in the region.
+    """
+
+    own: Ints
+    radial: Floats
+    touring: Floats
+    xy: Floats
+    shares: Floats
+
+    def cost(self, shares: Floats) -> float:
+        """The cost of some shares of the district's own atoms."""
+        return float(self.radial @ shares + self.touring @ np.sqrt(shares))
+
+
+class AtomCase(NamedTuple):
+    """A proved upper value of a district's cost, and the shares of its atoms that come closest."""
+
+    upper: float
+    shares: Floats
+
+
 @dataclass(frozen=True, kw_only=True)
 class ModelKind:
     """All that other code knows of a model.
 
     Attributes:
         build: The model in some setting.
+        on_atoms: The worst case of a district of atoms, given the radius.
         assumption: What it takes for granted, in a planner's words, given its radius.
         needs_census: Whether it reads the density, and not just the region or the moments.
         cautious: Whether its workloads are worst cases.
         radius: How far it lets demand stray by default, or None if it has no such setting.
+        trials: The radii at which a back-test tries it. For a model without one, None.
     """
 
     build: Callable[["Setting", Rates], WorkloadModel]
+    on_atoms: Callable[[AtomDistrict, float], AtomCase]
     assumption: Callable[[float], str]
     needs_census: bool = False
     cautious: bool = True
     radius: float | None = None
+    trials: tuple[float | None, ...] = (None,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +149,7 @@ class Setting:
     covariance: Floats
     t: float
     density: Density | None = None
-    model_name: str = "moments"
+    model_name: str = DEFAULT
     radius: float | None = None
 
     @property

@@ -30,6 +30,17 @@ if TYPE_CHECKING:
     from geodistrict.search.atoms.whole_units import Assignment, UnitSearch
 
 _NOTABLE = 0.01  # of demand
+ALONE = "a file that holds it alone"
+
+
+def read_in_region(
+    districts: Source | PlanRecord, depots: gpd.GeoDataFrame, region: shapely.Geometry, **how: Any
+) -> GivenDistricts:
+    """`read_districts`, which must find some that lie in the region."""
+    given = read_districts(districts, depots, **how)
+    if not shapely.area(shapely.intersection(given.shapes, region)).any():
+        raise InputError(f"No district of {given.name} lies in the region. Check its CRS.")
+    return given
 
 
 @dataclass(eq=False)
@@ -71,16 +82,13 @@ class Draft:
         *,
         crs: Any,
         layer: str | None = None,
-        flag: str = "a file that holds it alone",
+        flag: str = ALONE,
     ) -> GivenDistricts:
         """Districts that exist already. `flag` says how to choose among layers."""
-        given = read_districts(
-            districts, self.depots, units=self.units, crs=crs, layer=layer, flag=flag,
-            notes=self.notes,
+        return read_in_region(
+            districts, self.depots, self.demand.region, units=self.units, crs=crs, layer=layer,
+            flag=flag, notes=self.notes,
         )  # fmt: skip
-        if not shapely.area(self.in_region(given.shapes)).any():
-            raise InputError(f"No district of {given.name} lies in the region. Check its CRS.")
-        return given
 
     def unit_search(self, units: UnitMap) -> "UnitSearch":
         """The search among whole units, which can only serve the demand that they cover."""

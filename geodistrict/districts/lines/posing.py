@@ -10,7 +10,7 @@ from geodistrict.errors import InputError, require_positive
 from geodistrict.records.demand import Demand
 from geodistrict.records.plan import PlanRecord
 from geodistrict.search.diagrams.problem import DiagramProblem
-from geodistrict.workload import model_kind
+from geodistrict.workload import DEFAULT, checked_radius, model_kind
 
 FINEST_GAP = 1e-5
 
@@ -43,31 +43,19 @@ def check_search(gap: float, time_limit: float) -> None:
         raise InputError(f"The time limit must be 0 or more seconds, not {time_limit:g}.")
 
 
-def checked_radius(model: str, radius: float | None, demand: Demand) -> float | None:
-    """The model's radius, if it has one. Refuse a model that does not suit the demand."""
-    kind = model_kind(model)
-    if kind.needs_census and demand.density is None:
-        raise InputError(f"The {model} model needs a census. Give one with --demand.")
-    if radius is None:
-        return kind.radius
-    if kind.radius is None:
-        raise InputError(f"The {model} model has no radius. Add --model near-census.")
-    if not 0 <= radius <= 1:
-        raise InputError(f"The radius must lie between 0 and 1, not {radius:g}.")
-    return float(radius)
-
-
 def pose(
     depots: gpd.GeoDataFrame,
     demand: Demand,
     *,
     t: float,
-    model: str = "moments",
+    model: str = DEFAULT,
     radius: float | None = None,
     free_depots: bool = False,
 ) -> DiagramProblem:
     """The problem of depots that `place_depots` has put in the demand's CRS."""
-    radius = checked_radius(model, radius, demand)
+    if model_kind(model).needs_census and demand.density is None:
+        raise InputError(f"The {model} model needs a census. Give one with --demand.")
+    radius = checked_radius(model, radius)
     vehicles = np.asarray(depots.get("vehicles", np.ones(len(depots))), dtype=float)
     spots = shapely.get_coordinates(depots.geometry)
     return DiagramProblem(

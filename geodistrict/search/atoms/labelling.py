@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.geometry.adjacency import Borders
@@ -19,6 +21,7 @@ _TIDINESS = 0.03
 _THRIFT = 0.02
 # Leaving a tenth of the depots idle weighs as much as 0.6 %, or tidiness would close depots.
 _IDLENESS = 0.06
+_FOOTHOLDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,29 @@ class Board:
         """The length of the borders between districts."""
         first, second, length = self.borders
         return float(length[labels[first] != labels[second]].sum())
+
+    @cached_property
+    def sides(self) -> Floats:
+        """Each border as a share of the way around its two units, whatever their size."""
+        first, second, length = self.borders
+        around = sum_by(np.append(first, second), np.tile(length, 2), len(self.units))
+        return length / np.maximum(around[first] + around[second], 1e-9)
+
+    def cut(self, labels: Ints) -> float:
+        """The `sides` between districts, by which a town's borders count as much as a desert's."""
+        return float(self.sides[labels[self.borders.first] != labels[self.borders.second]].sum())
+
+    def part(self, units: Ints) -> "Board":
+        """Some of the units, free of all rules."""
+        number = np.full(len(self.units), -1)
+        number[units] = np.arange(len(units))
+        first, second = number[np.array(self.borders[:2])]
+        inner = (first >= 0) & (second >= 0)
+        borders = Borders(first[inner], second[inner], self.borders.length[inner])
+        free = np.full(len(units), -1)
+        return Board(
+            self.units[units], borders, self.shares[units], free, free[:0], self.footholds[:0]
+        )
 
     def grouped(self, group: Ints) -> "Board":
         """Each group as one unit. Its members must be joined up, and share a lock and a home."""
@@ -164,3 +190,19 @@ class Labelling:
             return 0.0
         home = self._home[unit]
         return self._shares[unit] * ((depot != home) - (self.labels[unit] != home))
+
+
+def find_seats(units: Shapes, depots: Floats) -> Ints:
+    """The unit that each depot stands in, or -1."""
+    seats = np.full(len(depots), -1)
+    depot, unit = shapely.STRtree(units).query(shapely.points(depots), predicate="intersects")
+    seats[depot] = unit
+    return seats
+
+
+def find_footholds(units: Shapes, depots: Floats) -> Ints:
+    """Rows (unit, depot) for the units nearest to each depot."""
+    count = min(_FOOTHOLDS, len(units))
+    middles = shapely.get_coordinates(shapely.centroid(units))
+    nearest = KDTree(middles).query(depots, k=count)[1].ravel()
+    return np.column_stack([nearest, np.arange(len(depots)).repeat(count)])

@@ -22,13 +22,13 @@ def best_workloads(atoms: AtomTable, rates: Rates, vehicles: Floats) -> tuple[fl
     radial = rates.radial * np.asarray(atoms.radial) * atoms.shares
     terms = np.array([radial, np.broadcast_to(rates.touring * atoms.local, radial.shape)])
     terms /= vehicles[:, None]
-    partitions = np.array([_least_maximum(terms), _least_maximum(terms.sum(axis=0)[None])])
+    partitions = np.array([least_maximum(terms)[0], least_maximum(terms.sum(axis=0)[None])[0]])
     loads = np.einsum("tik,pik->pti", terms, partitions)
     return float(loads.max(axis=(1, 2)).min()), float(loads.sum(axis=1).max(axis=1).min())
 
 
-def _least_maximum(costs: Floats) -> Floats:
-    """Each depot's share of each piece, for the least largest sum of `costs[term, depot]`."""
+def least_maximum(costs: Floats) -> tuple[Floats, Floats]:
+    """For the least largest sum of `costs[term, depot]`: each depot's share of a piece, and y."""
     terms, count, _ = costs.shape
     size = costs.max(axis=0).min(axis=0) + 1e-300
     costs, size = costs / size, size / size.sum()
@@ -67,4 +67,4 @@ def _least_maximum(costs: Floats) -> Floats:
         # Cool once the smoothing, and no longer the imbalance, is most of the gap.
         if np.abs(slope).max() < (loads.max() - dual) / 4:
             heat /= 3
-    return shares
+    return shares, y

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.errors import InputError
@@ -20,11 +19,10 @@ from geodistrict.search.atoms.anneal import anneal, last
 from geodistrict.search.atoms.census import unit_table
 from geodistrict.search.atoms.descend import Scales, descend
 from geodistrict.search.atoms.joining import join_up, split_districts, with_large_pieces
-from geodistrict.search.atoms.labelling import Board, Labelling
+from geodistrict.search.atoms.labelling import Board, Labelling, find_footholds, find_seats
 from geodistrict.workload.model import Rates, Setting
 
 _TRIES, _TRIES_A_UNIT = 400_000, 3000
-_FOOTHOLDS = 8
 # Borders that went through another file format move this little demand by their rounding alone.
 _REDRAWN = 5e-5
 
@@ -59,12 +57,10 @@ class UnitSearch:
             self._costs = unit_table(units, problem.density, problem.depots, Rates.at(problem.t))
             shares = self._costs.shares
         self.covered = float(shares.sum())
-        seats = np.full(len(problem.depots), -1)
-        if not free_depots:
-            spots = shapely.points(problem.depots)
-            depot, unit = shapely.STRtree(units).query(spots, predicate="intersects")
-            seats[depot] = unit
-        footholds = _footholds(units, problem.depots)
+        seats = find_seats(units, problem.depots)
+        if free_depots:
+            seats[:] = -1
+        footholds = find_footholds(units, problem.depots)
         self._board = Board(units, find_borders(units), shares, locks, seats, footholds)
 
     def round(self, districts: Shapes, *, seconds: float) -> Assignment:
@@ -160,11 +156,3 @@ class UnitSearch:
         elsewhere = (board.seats >= 0) & (labels[board.seats] != np.arange(len(districts)))
         displaced = np.flatnonzero(elsewhere & ~shapely.is_empty(districts))
         return Assignment(labels, districts, split, displaced, stop)
-
-
-def _footholds(units: Shapes, depots: Floats) -> Ints:
-    """Rows (unit, depot) for the units nearest to each depot."""
-    count = min(_FOOTHOLDS, len(units))
-    middles = shapely.get_coordinates(shapely.centroid(units))
-    nearest = KDTree(middles).query(depots, k=count)[1].ravel()
-    return np.column_stack([nearest, np.arange(len(depots)).repeat(count)])

@@ -22,6 +22,7 @@ from geodistrict.geometry.power import HAIRLINE, Cells
 from geodistrict.workload.cases import WorstCase
 from geodistrict.workload.model import Brackets, ModelKind, Precision, Rates
 from geodistrict.workload.moments.anchor import Anchor
+from geodistrict.workload.moments.atoms import worst_with_moments
 from geodistrict.workload.moments.bracket import Closed, Land, close_brackets
 from geodistrict.workload.moments.case import worst_case_of
 from geodistrict.workload.moments.conic import MOMENTS, as_matrix
@@ -101,6 +102,7 @@ KIND = ModelKind(
     build=lambda given, rates: MomentsModel(
         given.depots, rates, region=given.region, mean=given.mean, covariance=given.covariance
     ),
+    on_atoms=lambda district, _: worst_with_moments(district),
     assumption=lambda _: (
         "Only the centre of demand and its spread (the mean and the covariance) are trusted. "
         "Customers may be anywhere in the region that keeps that centre and does not widen that "

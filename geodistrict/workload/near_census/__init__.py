@@ -20,6 +20,7 @@ from geodistrict.text import percent
 from geodistrict.workload.cases import WorstCase
 from geodistrict.workload.census import CensusModel, Outlines
 from geodistrict.workload.model import Brackets, ModelKind, Precision, Rates, Setting, WorkloadModel
+from geodistrict.workload.near_census.atoms import worst_near_census
 from geodistrict.workload.near_census.case import ring_case
 from geodistrict.workload.near_census.rings import RingBracket, Rings, solve
 from geodistrict.workload.near_census.slopes import Solved, side_slopes
@@ -115,4 +116,11 @@ def _assumption(radius: float) -> str:
     )
 
 
-KIND = ModelKind(build=_build, assumption=_assumption, needs_census=True, radius=0.1)
+KIND = ModelKind(
+    build=_build,
+    on_atoms=worst_near_census,
+    assumption=_assumption,
+    needs_census=True,
+    radius=0.1,
+    trials=(0.1, 0.2, 0.4),
+)
