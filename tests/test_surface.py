@@ -8,8 +8,15 @@ from tests.surface import surface
 RELEASED = set((Path(__file__).parent / "released_surface.txt").read_text("utf-8").splitlines())
 
 
+# These defaults now depend on the kind of plan. tests/districts/test_design.py checks that a plan
+# in straight lines still gets the released one.
+CONDITIONAL = {f"geodistrict.{name}(model) = 'moments'" for name in ("plan", "evaluate")} | {
+    f"command {name} --model = moments" for name in ("plan", "evaluate")
+}
+
+
 def test_every_released_command_flag_name_argument_and_member_remains():
-    assert sorted(RELEASED - set(surface())) == []
+    assert sorted(RELEASED - CONDITIONAL - set(surface())) == []
 
 
 def test_released_commands_and_functions_need_nothing_new():

@@ -12,7 +12,7 @@ import typer
 
 from geodistrict import __version__
 from geodistrict.cli.assign import assign
-from geodistrict.cli.demo import demo
+from geodistrict.cli.demo import demo, in_own_folder
 from geodistrict.cli.dispatch import dispatch
 from geodistrict.cli.evaluate import evaluate
 from geodistrict.cli.export import export
@@ -38,7 +38,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(guarded(demo, "plan"))
+app.command()(in_own_folder(guarded(demo, "plan")))
 app.command()(inspect)
 app.command()(guarded(plan, "plan"))
 app.command()(guarded(evaluate, "plan"))

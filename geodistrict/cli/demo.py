@@ -1,18 +1,43 @@
 """`geodistrict demo`: plan the bundled example."""
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
 
 from geodistrict.cli.basemap import Tiles
 from geodistrict.cli.options import Output, grouped
 from geodistrict.cli.plan import search_display
 
+_FOLDER = Path("ramsey-demo")
+
+
+def in_own_folder(command: Callable[..., None]) -> Callable[..., None]:
+    """Give the example with streets a default folder of its own, before the guard looks at it."""
+
+    @functools.wraps(command)
+    def run(*, output: Path, roads: bool, **options: Any) -> None:
+        named = roads and output == _FOLDER
+        command(output=Path("coquimbo-demo") if named else output, roads=roads, **options)
+
+    return run
+
 
 @grouped
-def demo(tiles: Tiles, output: Output = Path("ramsey-demo")) -> None:
+def demo(
+    tiles: Tiles,
+    output: Output = _FOLDER,
+    roads: Annotated[
+        bool,
+        Option("--roads", help="Plan Coquimbo on its streets, by default into ./coquimbo-demo."),
+    ] = False,
+) -> None:
     """Plan the bundled Ramsey County example, by default into ./ramsey-demo."""
     from geodistrict.cli.results import deliver
     from geodistrict.districts import design as planning
 
     with search_display(1e-3) as show:
-        result = planning.demo(progress=show)
+        result = planning.demo(progress=show, roads=roads)
     deliver(result, output, basemap=tiles.choice)

@@ -5,21 +5,27 @@ from typing import Annotated
 from typer import Option
 
 from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.hours import Hours, OrderLog, RoadFile, routing_workers
 from geodistrict.cli.options import (
     Against,
     Depots,
     Inputs,
     Output,
     WholeUnits,
+    Workers,
     Workload,
     grouped,
 )
+from geodistrict.cli.plan import search_display
 
 
 @grouped
 def evaluate(
     inputs: Inputs,
+    log: OrderLog,
     depots: Depots,
+    streets: RoadFile,
+    hours: Hours,
     workload: Workload,
     districts: Annotated[
         str, Option(metavar="FILE", help="Polygons, a table of units and depots, or a plan folder.")
@@ -27,6 +33,7 @@ def evaluate(
     whole: WholeUnits,
     output: Output,
     tiles: Tiles,
+    workers: Workers,
     districts_layer: Annotated[
         str | None, Option(metavar="NAME", help="The district file's layer or sheet.")
     ] = None,
@@ -35,13 +42,20 @@ def evaluate(
         float | None,
         Option(metavar="SHARE", help="Realign by whole units, moving at most this much demand."),
     ] = None,
+    time_limit: Annotated[
+        float, Option(metavar="S", help="In hours, stop routing and moving after so many seconds.")
+    ] = 120,
 ) -> None:
     """Score existing districts, compare them, or realign them."""
     from geodistrict.cli.results import deliver
     from geodistrict.districts import evaluation
 
-    result = evaluation.evaluate(
-        depots.read(), inputs.read(), districts, **vars(workload), units=whole.spec(),
-        against=against, max_move=max_move, layer=districts_layer, crs=inputs.crs,
-    )  # fmt: skip
+    sites, (demand, census) = depots.read(), log.demand(inputs, whole)
+    roads = streets.read(demand, sites)
+    with routing_workers(workers) as executor, search_display(1e-3) as show:
+        result = evaluation.evaluate(
+            sites, demand, districts, **vars(workload), units=whole.spec(), against=against,
+            max_move=max_move, layer=districts_layer, crs=inputs.crs, roads=roads, census=census,
+            time_limit=time_limit, progress=show, executor=executor, **hours.arguments,
+        )  # fmt: skip
     deliver(result, output, basemap=tiles.choice)

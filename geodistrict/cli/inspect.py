@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from geodistrict.cli.options import Depots, Inputs, grouped
+from geodistrict.cli.hours import OrderLog, RoadFile
+from geodistrict.cli.options import Depots, Inputs, WholeUnits, grouped
 from geodistrict.cli.terminal import printable
 
 _COUNTS = {
@@ -23,7 +24,10 @@ _COUNTS = {
 @grouped
 def inspect(
     inputs: Inputs,
+    log: OrderLog,
     depots: Depots,
+    streets: RoadFile,
+    whole: WholeUnits,
     compare: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="A second census: measure the --radius that covers it."),
@@ -39,7 +43,7 @@ def inspect(
     """Show what was read from the inputs, before planning with them."""
     from geodistrict.districts import inspection
 
-    demand, other = inputs.read(announce=False), None
+    (demand, _), other = log.demand(inputs, whole, announce=False), None
     if compare:
         from geopandas import GeoDataFrame
 
@@ -54,7 +58,9 @@ def inspect(
         value, join = compare_value or inputs.value, compare_join or inputs.join
         other = replace(inputs, value=value, join=join).read(announce=False)
     sites = depots.read() if depots.depots else None
-    summary = inspection.inspect(demand, depots=sites, compare=other)
+    summary = inspection.inspect(
+        demand, depots=sites, compare=other, roads=streets.read(demand, sites)
+    )
     if as_json:
         print(json.dumps(summary, indent=2))
         return
@@ -68,6 +74,10 @@ def _file(facts: dict[str, Any]) -> str:
 
 
 def _source_lines(source: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if source.get("kind") == "orders":
+        yield "Orders", _file(source)
+        yield from (("", sentence) for sentence in source["summary"])
+        return
     if "file" in source:
         yield "Demand", f"{_file(source)} ({source['kind']})"
         origin = "cells" if source["kind"] == "raster" else "one for each row"
@@ -103,6 +113,10 @@ def _result_lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Covariance", f"xx {xx / 1e6:,.3f}, xy {xy / 1e6:,.3f}, yy {yy / 1e6:,.3f} km²"
     if "radius" in summary:
         yield "Second census", f"within --radius {math.ceil(summary['radius'] * 1000) / 1000:g}"
+    if "roads" in summary:
+        from geodistrict.districts.road_inspection import road_lines
+
+        yield from road_lines(summary["roads"])
     for depot in summary.get("depots", []):
         outside = "" if depot["in_region"] else ", outside the region"
         fleet = f", vehicles {depot['vehicles']:g}" if "vehicles" in depot else ""

@@ -13,7 +13,7 @@ from typer import Argument, Option
 from geodistrict.cli.terminal import printable
 from geodistrict.errors import InputError
 from geodistrict.io.reading import reading
-from geodistrict.workload import MODELS
+from geodistrict.workload import DEFAULT, MODELS, ORDINARY
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -33,38 +33,42 @@ def say_afterwards(line: str) -> None:
     _AFTERWARDS.get([]).append(line)
 
 
-def _option(metavar: str, text: str, *flags: str) -> Any:
+def option(metavar: str, text: str, *flags: str) -> Any:
+    """An option whose default goes without saying, or is told in its text."""
     return Option(*flags, metavar=metavar, help=text, show_default=False)
 
 
-Output = Annotated[Path, _option("DIR", "The folder to write.", "--output", "-o")]
+Output = Annotated[Path, option("DIR", "The folder to write.", "--output", "-o")]
 PlanFolder = Annotated[
     Path, Argument(metavar="PLAN", help="A folder that plan or evaluate wrote.", show_default=False)
 ]
 Against = Annotated[
-    str | None, _option("FILE", "Districts to compare with: polygons, a table or a plan folder.")
+    str | None, option("FILE", "Districts to compare with: polygons, a table or a plan folder.")
 ]
 Basemap = Annotated[bool, Option("--basemap", help="Add street tiles, which need a network.")]
+Radius = Annotated[
+    float | None, option("H", "How far near-census lets demand stray: 0 to 1, by default 0.1.")
+]
 Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same result.")]
-Crs = Annotated[str | None, _option("CRS", "The CRS of files that name none.", "--crs")]
+Crs = Annotated[str | None, option("CRS", "The CRS of files that name none.", "--crs")]
 
 
 @dataclass(frozen=True)
 class Inputs:
     """Where demand and the region come from."""
 
-    demand: Annotated[str | None, _option("FILE", "Polygons, a raster or points.")] = None
+    demand: Annotated[str | None, option("FILE", "Polygons, a raster or points.")] = None
     value: Annotated[
-        str | None, _option("COLUMN", "The column that holds demand; 1 counts each row once.")
+        str | None, option("COLUMN", "The column that holds demand; 1 counts each row once.")
     ] = None
     density: Annotated[bool, Option("--density", help="The values are per km².")] = False
     region: Annotated[
-        str | None, _option("FILE", "The land to divide. By default, the demand's footprint.")
+        str | None, option("FILE", "The land to divide. By default, the demand's footprint.")
     ] = None
     where: Annotated[
-        str | None, _option("SQL", "Keep these rows of the demand; with a raster, of the region.")
+        str | None, option("SQL", "Keep these rows of the demand; with a raster, of the region.")
     ] = None
-    join: Annotated[str | None, _option("TABLE", "A table of values for the shapes.")] = None
+    join: Annotated[str | None, option("TABLE", "A table of values for the shapes.")] = None
     crs: Crs = None
     convex_hull: Annotated[
         bool, Option("--convex-hull", help="Divide the region's convex hull.")
@@ -73,19 +77,19 @@ class Inputs:
         bool, Option("--coast", help="Units that the region's edge cuts keep their whole count.")
     ] = False
     mean: Annotated[
-        tuple[float, float] | None, _option("LON LAT", "Without --demand: the mean of demand.")
+        tuple[float, float] | None, option("LON LAT", "Without --demand: the mean of demand.")
     ] = None
     covariance: Annotated[
         tuple[float, float, float] | None,
-        _option("XX XY YY", "Without --demand: its covariance in km², east and north."),
+        option("XX XY YY", "Without --demand: its covariance in km², east and north."),
     ] = None
-    layer: Annotated[str | None, _option("NAME", "The demand file's layer or sheet.")] = None
-    band: Annotated[int | None, _option("N", "The raster's band, counted from 1.")] = None
-    join_key: Annotated[
-        str | None, _option("COLUMN", "The column to join on, or SHAPES=TABLE.")
-    ] = None
-    region_layer: Annotated[str | None, _option("NAME", "The region file's layer.")] = None
-    region_where: Annotated[str | None, _option("SQL", "Keep these rows of the region.")] = None
+    layer: Annotated[str | None, option("NAME", "The demand file's layer or sheet.")] = None
+    band: Annotated[int | None, option("N", "The raster's band, counted from 1.")] = None
+    join_key: Annotated[str | None, option("COLUMN", "The column to join on, or SHAPES=TABLE.")] = (
+        None
+    )
+    region_layer: Annotated[str | None, option("NAME", "The region file's layer.")] = None
+    region_where: Annotated[str | None, option("SQL", "Keep these rows of the region.")] = None
 
     def read(self, *, announce: bool = True) -> "Demand":
         from geodistrict.io.inputs.demand import read_demand
@@ -103,9 +107,9 @@ class Depots:
     """Where the depots come from."""
 
     depots: Annotated[
-        Path | None, _option("FILE", "A table with name, lon and lat, or a layer of points.")
+        Path | None, option("FILE", "A table with name, lon and lat, or a layer of points.")
     ] = None
-    depots_layer: Annotated[str | None, _option("NAME", "The depot file's layer or sheet.")] = None
+    depots_layer: Annotated[str | None, option("NAME", "The depot file's layer or sheet.")] = None
     crs: Crs = None
 
     def read(self) -> "gpd.GeoDataFrame":
@@ -120,22 +124,29 @@ class Depots:
 class Model:
     """What demand may be."""
 
-    model: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = "moments"
-    radius: Annotated[
-        float | None, _option("H", "How far near-census lets demand stray: 0 to 1, by default 0.1.")
-    ] = None
+    model: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(MODELS)}.")] = DEFAULT
+    radius: Radius = None
 
 
 @dataclass(frozen=True)
-class Workload(Model):
+class Workload:
     """How a district's workload is reckoned."""
 
+    model: Annotated[
+        str | None,
+        option(
+            "NAME",
+            f"One of {', '.join(MODELS)} and auto. By default {DEFAULT}; in hours "
+            f"{ORDINARY}; with orders auto.",
+        ),
+    ] = None
+    radius: Radius = None
     t: Annotated[
         float | None,
-        _option("T", "Capacity over the root of customers; parcels are near 1.", "--t"),
+        option("T", "Capacity over the root of customers; parcels are near 1.", "--t"),
     ] = None
-    customers: Annotated[float | None, _option("N", "Customers a day, in the whole region.")] = None
-    capacity: Annotated[float | None, _option("C", "Customers that one trip serves.")] = None
+    customers: Annotated[float | None, option("N", "Customers a day, in the whole region.")] = None
+    capacity: Annotated[float | None, option("C", "Customers that one trip serves.")] = None
 
 
 @dataclass(frozen=True)
@@ -153,11 +164,11 @@ class Search:
 class WholeUnits:
     """The units that districts keep whole."""
 
-    units: Annotated[str | None, _option("FILE", "Polygons to keep whole, such as tracts.")] = None
-    unit_id: Annotated[str | None, _option("COLUMN", "The column that identifies a unit.")] = None
-    lock: Annotated[str | None, _option("COLUMN", "Names the depot that a unit must have.")] = None
-    units_layer: Annotated[str | None, _option("NAME", "The unit file's layer.")] = None
-    units_where: Annotated[str | None, _option("SQL", "Keep these rows of the units.")] = None
+    units: Annotated[str | None, option("FILE", "Polygons to keep whole, such as tracts.")] = None
+    unit_id: Annotated[str | None, option("COLUMN", "The column that identifies a unit.")] = None
+    lock: Annotated[str | None, option("COLUMN", "Names the depot that a unit must have.")] = None
+    units_layer: Annotated[str | None, option("NAME", "The unit file's layer.")] = None
+    units_where: Annotated[str | None, option("SQL", "Keep these rows of the units.")] = None
     crs: Crs = None
 
     def spec(self) -> "Units | None":
@@ -177,10 +188,10 @@ class Workers:
     """Where repeated runs happen."""
 
     workers: Annotated[
-        int | None, _option("N", "Local processes to use. By default, one for each core.")
+        int | None, option("N", "Local processes to use. By default, one for each core.")
     ] = None
     scheduler: Annotated[
-        str | None, _option("ADDRESS", "Run on the Dask cluster at this address instead.")
+        str | None, option("ADDRESS", "Run on the Dask cluster at this address instead.")
     ] = None
 
     def open(self) -> "AbstractContextManager[Executor | None]":
@@ -194,10 +205,10 @@ class Reading:
     """How to read files that do not speak for themselves."""
 
     encoding: Annotated[
-        str | None, _option("NAME", "The code page of files that are not Unicode, such as cp1251.")
+        str | None, option("NAME", "The code page of files that are not Unicode, such as cp1251.")
     ] = None
     coordinates: Annotated[
-        tuple[str, str] | None, _option("LON LAT", "The columns that hold a table's positions.")
+        tuple[str, str] | None, option("LON LAT", "The columns that hold a table's positions.")
     ] = None
     skip_blank: Annotated[
         bool, Option("--skip-blank", help="Leave out customers and stops that have no position.")
@@ -234,7 +245,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
         for line in dict.fromkeys(_AFTERWARDS.get()):
             print(printable(line))
 
-    flat = [option.replace(kind=option.KEYWORD_ONLY) for option in options.values()]
+    flat = [each.replace(kind=each.KEYWORD_ONLY) for each in options.values()]
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    run.__annotations__ = {option.name: option.annotation for option in flat}
+    run.__annotations__ = {each.name: each.annotation for each in flat}
     return run

@@ -1,9 +1,10 @@
 """Save a plan, and tell the terminal what it achieves."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from geodistrict.cli.terminal import paragraph, print_table
+from geodistrict.cli.terminal import paragraph, print_table, waiting
 from geodistrict.districts.pages.outcome import Outcome
 from geodistrict.districts.plan import Plan
 from geodistrict.text import number, shorten
@@ -11,7 +12,42 @@ from geodistrict.text import number, shorten
 
 def deliver(plan: Plan, folder: Path, *, basemap: bool | str) -> None:
     """Save first, so that a closed pipe cannot lose the plan."""
-    plan.save(folder, basemap=basemap)
+    with waiting("Saving"):
+        plan.save(folder, basemap=basemap)
+    (_tell_hours if plan.in_hours else _tell_lengths)(plan)
+    print(f"\nSaved in {folder}. Open {folder / 'map.html'} or {folder / 'report.html'}.")
+    if not plan.in_hours:
+        print("These are straight lines. For hours on real streets, add --roads FILE.")
+
+
+def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
+    """A table whose first column is names, and then a blank line."""
+    names, *figures = columns.values()
+    print_table(list(columns), zip((shorten(name, 50) for name in names), *figures, strict=True))
+    print()
+
+
+def _tell_hours(plan: Plan) -> None:
+    from geodistrict.districts.hours.pages.outcome import HoursOutcome
+
+    outcome = HoursOutcome(plan)
+    print_columns(outcome.table(brief=True))
+    if plan.territories is not None:
+        print_columns(outcome.table(plan.territories, brief=True))
+    if outcome.rivals:
+        print_columns(outcome.comparison)
+    if outcome.backtest:
+        print_columns(outcome.backtest)
+    paragraphs = (
+        outcome.answer,
+        [*outcome.check, *outcome.proof, *outcome.worst_case],
+        outcome.history,
+        [outcome.travel, *outcome.assumed],
+    )
+    print("\n\n".join(paragraph(*sentences) for sentences in paragraphs if sentences))
+
+
+def _tell_lengths(plan: Plan) -> None:
     outcome = Outcome(plan)
     _print_districts(outcome)
     print()
@@ -21,7 +57,6 @@ def deliver(plan: Plan, folder: Path, *, basemap: bool | str) -> None:
             print(f"\n{paragraph(*sentences)}")
     if outcome.cautions:
         print(f"\n{paragraph('Warning:', *outcome.cautions)}", file=sys.stderr)
-    print(f"\nSaved in {folder}. Open {folder / 'map.html'} or {folder / 'report.html'}.")
 
 
 def _km(value: float) -> str:

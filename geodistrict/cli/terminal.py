@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -69,3 +70,23 @@ def counter(label: str) -> Iterator["Counter"]:
     """A progress bar for the runs of a sweep."""
     with progress_bar(label) as show:
         yield lambda done, total: show(done, total, f"{done:,} of {total:,}")
+
+
+@contextmanager
+def waiting(label: str) -> Iterator[None]:
+    """Show that work goes on which has no steps to count."""
+    done = threading.Event()
+
+    def show() -> None:
+        if not done.wait(1):
+            with progress_bar(label) as update:
+                while not done.wait(0.2):
+                    update(0, 0, "still at work")
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()

@@ -1,13 +1,15 @@
 """The main job: from demand and depots to proved districts."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 
 from geodistrict.districts.example import example_folder
 from geodistrict.districts.given import GivenDistricts
+from geodistrict.districts.hours.options import Balance, HoursOptions
 from geodistrict.districts.lines.draft import Draft
 from geodistrict.districts.lines.posing import check_search
 from geodistrict.districts.lines.scoring import proof
@@ -17,18 +19,22 @@ from geodistrict.io.inputs.demand import read_demand
 from geodistrict.io.inputs.depots import as_depots, read_depots
 from geodistrict.io.inputs.units import UnitMap, Units
 from geodistrict.records.demand import Demand
-from geodistrict.search.diagrams.ledger import Progress
+from geodistrict.records.orders import Orders
 from geodistrict.search.diagrams.problem import BestDiagram
+from geodistrict.workload import DEFAULT
+
+if TYPE_CHECKING:
+    from geodistrict.records.roads import Roads
 
 
 def plan(
     depots: gpd.GeoDataFrame,
-    demand: Demand,
+    demand: Demand | Orders,
     *,
     t: float | None = None,
     customers: float | None = None,
     capacity: float | None = None,
-    model: str = "moments",
+    model: str | None = None,
     radius: float | None = None,
     gap: float = 1e-3,
     time_limit: float = 120,
@@ -36,19 +42,35 @@ def plan(
     units: Units | Source | None = None,
     against: Plan | Source | None = None,
     crs: Any = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Any], None] | None = None,
+    roads: "Roads | Source | None" = None,
+    times: Source | None = None,
+    speed: float | None = None,
+    service: float | None = None,
+    census: Demand | None = None,
+    check_days: int | None = None,
+    workday: float | None = None,
+    slack: float | None = None,
+    territories: int | str | None = None,
+    balance: Balance | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
 ) -> Plan:
-    """Find the power diagram whose busiest depot has the least workload, and prove it.
+    """Find the districts whose busiest depot has the least work, and prove how good they are.
+
+    With `roads`, `times`, `speed`, `service` or a log of orders, work is hours a day, and the proof
+    is against every partition. Otherwise it is a length, and the proof is among power diagrams.
 
     At the time limit or on Ctrl-C, this returns the best plan so far with its true gap.
 
     Args:
         depots: From `read_depots`. With a `vehicles` column, workloads count per vehicle.
-        demand: From `read_demand`.
+        demand: From `read_demand` or `read_orders`.
         t: Customers a trip, over the square root of customers a day. Parcel fleets are near 1.
         customers: With `capacity`, in place of `t`: customers a day in the whole region.
         capacity: Customers that one trip serves.
-        model: What demand may be: "moments", "near-census", "census" or "support".
+        model: What demand may be: "moments", "near-census", "census" or "support". By default
+            "moments", and in hours "census". With orders it is "auto": a back-test chooses.
         radius: For "near-census", how far demand may stray from the census: by default 0.1.
         gap: Stop once no allowed diagram can be better by more than this share.
         time_limit: Stop the search after this many seconds. Rounding to units has as long again.
@@ -57,15 +79,41 @@ def plan(
         against: Districts in force, to compare with: anything that `evaluate` takes.
         crs: The CRS of `against`, if its file names none.
         progress: Called as the search goes on, with its `seconds`, `gap` and `nodes`, and its
-            `lower` and `upper` bounds in metres.
+            `lower` and `upper` bounds in metres. In hours, it has a `stage` in place of `nodes`.
+        roads: From `read_roads`, or anything that it reads.
+        times: In place of roads, a table of minutes from each depot to each of the `units`.
+        speed: In place of roads, km/h along straight lines that are 1.3 times as long.
+        service: Minutes at a stop: by default 3.
+        census: With orders, demand to blend a sparse log with.
+        check_days: Days to route in each round of correcting the hours. 0 routes none.
+        workday: Hours that a trip must fit into. The result then counts vehicles.
+        slack: Seek the least total hours, with the busiest depot within this share of its least.
+        territories: Split each district among so many drivers; "auto" for as few as fit the day.
+        balance: Other columns to keep near equal: "COLUMN", "COLUMN:TOLERANCE", a list of those,
+            or a mapping from column to tolerance. The default tolerance is 0.05.
+        seed: For the atoms and the sampled days.
+        executor: Where days are routed. By default, on threads.
 
     Raises:
         InputError: If an argument cannot be used. The message names the remedy.
     """
     check_search(gap, time_limit)
+    options = HoursOptions(
+        roads=roads, times=times, speed=speed, service=service, customers=customers,
+        capacity=capacity, census=census, model=model, radius=radius, check_days=check_days,
+        workday=workday, slack=slack, territories=territories, balance=balance,
+        free_depots=free_depots, gap=gap, time_limit=time_limit, seed=seed, executor=executor,
+    )  # fmt: skip
+    if isinstance(demand, Orders) or options.in_hours:
+        from geodistrict.districts.hours.design import plan_in_hours
+        from geodistrict.districts.hours.inputs import HoursInputs
+
+        given = HoursInputs.of(as_depots(depots), demand, units, options, t=t, progress=progress)
+        return plan_in_hours(given, None if against is None else given.read(against, crs=crs))
+    options.require_none()
     draft = Draft.start(
         as_depots(depots), demand, units, t=t, customers=customers, capacity=capacity,
-        model=model, radius=radius, free_depots=free_depots,
+        model=DEFAULT if model is None else model, radius=radius, free_depots=free_depots,
     )  # fmt: skip
     in_force = None if against is None else draft.read(against, crs=crs)
     solution = draft.problem.solve(gap=gap, time_limit=time_limit, listener=progress)
@@ -76,9 +124,19 @@ def plan(
     return draft.finish(districts, solution=solution, against=in_force)
 
 
-def demo(*, progress: Callable[[Progress], None] | None = None) -> Plan:
-    """Plan the bundled Ramsey County example: four depots, 2,500 customers a day, 50 a trip."""
+def demo(*, progress: Callable[[Any], None] | None = None, roads: bool = False) -> Plan:
+    """Plan the bundled Ramsey County example: four depots, 2,500 customers a day, 50 a trip.
+
+    With `roads`, plan Coquimbo in hours: 1,000 stops a day, 30 a trip, 3 minutes each.
+    """
     folder = example_folder()
+    if roads:
+        folder /= "coquimbo"
+        depots, demand = read_depots(folder / "depots.csv"), read_demand(folder / "zones.parquet")
+        return plan(
+            depots, demand, roads=folder / "roads.parquet", customers=1000, capacity=30, service=3,
+            progress=progress,
+        )  # fmt: skip
     demand = read_demand(folder / "population.tif", region=folder / "ramsey_county.shp")
     depots = read_depots(folder / "depots.csv")
     return plan(depots, demand, customers=2500, capacity=50, progress=progress)

@@ -4,6 +4,7 @@ import json
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +25,19 @@ from geodistrict.io.outputs.saving import StrPath, saved_file, write_csv
 from geodistrict.records.demand import Demand
 from geodistrict.records.plan import PlanRecord
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""That of plans in hours. Others are still written as version 1, which more programs read."""
 
 _OWN_KEYS = ("format_version", "districts", "input", "files")
-_NEEDED_KEYS = ("model", "t", "workload_km", "status")
-_NEEDED_COLUMNS = ("name", "workload_km", "census_workload_km", "demand", "area_km2", "pieces")
+# By version. The first column is checked against plan.json.
+_NEEDED_KEYS = {
+    1: ("model", "t", "workload_km", "status"),
+    2: ("model", "hours", "total_hours", "status", "customers", "capacity", "travel"),
+}
+_NEEDED_COLUMNS = {
+    1: ("workload_km", "name", "census_workload_km", "demand", "area_km2", "pieces"),
+    2: ("hours", "name", "driving_hours", "worst_hours", "stops", "km", "demand", "pieces"),
+}
 
 
 def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str]) -> None:
@@ -47,6 +56,8 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
         # Loaded from here: a CSV guards names against spreadsheets, which then strip its zeros.
         "units": record.units,
     }
+    if kept := record.in_hours:
+        layers |= {"territories": kept.territories, "daily": kept.daily}
     with saving(folder, "plan", result=record) as scratch:
         present = {name: layer for name, layer in layers.items() if layer is not None}
         write_geopackage(present, scratch / "districts.gpkg")
@@ -56,10 +67,14 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
             write_csv(record.units, scratch / "units.csv")
         if demand.density is not None:
             _write_density(demand.density, demand.crs, scratch / "demand.parquet")
+        if kept:
+            from geodistrict.districts.hours.folder import write_hours
+
+            write_hours(kept, demand, scratch)
         for name, html in pages.items():
             (scratch / name).write_text(html, encoding="utf-8")
         content = {
-            "format_version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION if kept else 1,
             **record.summary,
             "districts": table.to_dict("records"),
             "input": {
@@ -89,9 +104,11 @@ def read_plan(folder: StrPath) -> PlanRecord:
         covariance = np.array(given["covariance_m2"], dtype=float).reshape(2, 2)
         total, source, remarks = given["total_demand"], given["source"], tuple(given["warnings"])
         names = [row["name"] for row in content["districts"]]
-        workloads = np.array([row["workload_km"] for row in content["districts"]], dtype=float)
+        version = content["format_version"]
+        needed = _NEEDED_COLUMNS[version]
+        workloads = np.array([row[needed[0]] for row in content["districts"]], dtype=float)
         has_units = "units.csv" in content["files"]
-        for key in _NEEDED_KEYS:
+        for key in _NEEDED_KEYS[version]:
             _require(content[key] is not None, f"'{key}' is empty")
 
     with _reading(folder, "districts.gpkg") as path, warnings.catch_warnings():
@@ -104,14 +121,21 @@ def read_plan(folder: StrPath) -> PlanRecord:
             _read_layer(package, name, crs) for name in ("districts", "depots", "nearest", "region")
         )
         stored = pyogrio.list_layers(package)[:, 0]
-        worst_cases = _read_layer(package, "worst_cases", crs) if "worst_cases" in stored else None
+        worst_cases, territories, daily = (
+            _read_layer(package, name, crs) if name in stored else None
+            for name in ("worst_cases", "territories", "daily")
+        )
+        _require(
+            territories is not None or "territories.csv" not in content["files"],
+            "it has no territories",
+        )
         units = _read_layer(package, "units", crs) if has_units else None
-        for column in _NEEDED_COLUMNS:
+        for column in needed:
             _require(column in districts and column in nearest, f"'{column}' is missing")
         _require(
             len(region) == 1
             and all(layer["name"].tolist() == names for layer in (districts, depots, nearest))
-            and np.allclose(districts["workload_km"], workloads, rtol=1e-9, equal_nan=True),
+            and np.allclose(districts[needed[0]], workloads, rtol=1e-9, equal_nan=True),
             "it does not match plan.json",
         )
 
@@ -121,14 +145,24 @@ def read_plan(folder: StrPath) -> PlanRecord:
             density = _read_density(path)
             _require(np.isclose(density.total, total, rtol=1e-9), "it does not match plan.json")
 
+    demand = Demand(region.geometry.iloc[0], crs, mean, covariance, density, source, remarks)
+    in_hours = None
+    if version > 1:
+        from geodistrict.districts.hours.folder import read_hours
+
+        in_hours = read_hours(
+            partial(_reading, folder), content["files"], demand, depots=len(depots),
+            territories=territories, daily=daily,
+        )  # fmt: skip
     return PlanRecord(
         summary={key: value for key, value in content.items() if key not in _OWN_KEYS},
         districts=districts,
         depots=depots,
         nearest=nearest,
-        demand=Demand(region.geometry.iloc[0], crs, mean, covariance, density, source, remarks),
+        demand=demand,
         worst_cases=worst_cases,
         units=units,
+        in_hours=in_hours,
     )
 
 

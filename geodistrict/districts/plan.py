@@ -18,6 +18,7 @@ from geodistrict.workload.cases import WorstCase
 
 if TYPE_CHECKING:
     import folium
+    import geopandas as gpd
     from matplotlib.axes import Axes
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -40,7 +41,33 @@ class Plan(PlanRecord):
     @property
     def workload_km(self) -> float:
         """The proved upper value of the busiest depot's workload."""
+        self._require_lines("workload_km", "Use `hours`, or the `km` column of `districts`.")
         return float(self.summary["workload_km"])
+
+    @property
+    def hours(self) -> float | None:
+        """For a plan in hours, the busiest depot's ordinary day: per vehicle, if depots differ."""
+        return self.summary.get("hours")
+
+    @property
+    def total_hours(self) -> float | None:
+        """For a plan in hours, the ordinary day of all depots together."""
+        return self.summary.get("total_hours")
+
+    @property
+    def worst_hours(self) -> float | None:
+        """For a plan in hours, the proved upper value of the largest worst case."""
+        return self.summary.get("worst_hours")
+
+    @property
+    def lower_bound_hours(self) -> float | None:
+        """No partition of any shape has fewer `hours`, by the plan's own table."""
+        return self.summary.get("lower_bound_hours")
+
+    @property
+    def territories(self) -> "gpd.GeoDataFrame | None":
+        """A row for each driver's territory, if the districts were split."""
+        return self.in_hours.territories if self.in_hours else None
 
     @property
     def lower_bound_km(self) -> float | None:
@@ -49,16 +76,20 @@ class Plan(PlanRecord):
 
     @property
     def gap(self) -> float | None:
-        """The share of `workload_km` that lies above `lower_bound_km`."""
+        """The share of `workload_km`, or of `hours`, that lies above its lower bound."""
         return self.summary.get("gap")
 
     @property
     def status(self) -> str:
-        """One of `optimal`, `time_limit`, `interrupted` and `evaluated`."""
+        """One of `optimal`, `time_limit`, `interrupted` and `evaluated`.
+
+        A search in hours that runs to its end with a wider gap than was asked is `finished`.
+        """
         return str(self.summary["status"])
 
     def worst_case(self, name: str, *, tolerance: float = 1e-3) -> WorstCase:
         """The demand that is hardest for the named depot, under the plan's model. In metres."""
+        self._require_lines("worst_case", "Its `districts` have `worst_hours`.")
         names = list(self.districts["name"])
         if name not in names:
             raise InputError(f"The plan has no depot named {name!r}. It has {listing(names)}.")
@@ -68,6 +99,10 @@ class Plan(PlanRecord):
 
     def explore(self, *, basemap: bool | str = False) -> "folium.Map":
         """The interactive map. Only `basemap`, True or a provider of tiles, needs a network."""
+        if self.in_hours:
+            from geodistrict.districts.hours.pages.map import hours_map
+
+            return hours_map(self, basemap=basemap)
         from geodistrict.districts.pages.map import plan_map
 
         return plan_map(self, basemap=basemap)
@@ -103,19 +138,29 @@ class Plan(PlanRecord):
 
     def save(self, folder: StrPath, *, basemap: bool | str = False) -> None:
         """Write the plan folder, whole or not at all, in place of any earlier plan."""
-        from geodistrict.districts.pages.report import plan_report
         from geodistrict.report.page import to_html
 
-        pages = {
-            "map.html": to_html(self.explore(basemap=basemap)),
-            "report.html": plan_report(self),
-        }
+        if self.in_hours:
+            from geodistrict.districts.hours.pages.report import hours_report as report
+        else:
+            from geodistrict.districts.pages.report import plan_report as report
+
+        pages = {"map.html": to_html(self.explore(basemap=basemap)), "report.html": report(self)}
         write_plan(self, folder, pages=pages)
 
+    def _require_lines(self, member: str, remedy: str) -> None:
+        if self.in_hours:
+            raise InputError(f"A plan in hours has no `{member}`. {remedy}")
+
     def __repr__(self) -> str:
-        return f"<Plan: {len(self.districts)} districts, {self.workload_km:.4g} km, {self.status}>"
+        busiest = f"{self.hours:.4g} hours" if self.in_hours else f"{self.workload_km:.4g} km"
+        return f"<Plan: {len(self.districts)} districts, {busiest}, {self.status}>"
 
     def _repr_html_(self) -> str:
+        if self.in_hours:
+            from geodistrict.districts.hours.pages.report import hours_card
+
+            return hours_card(self)
         from geodistrict.districts.pages.report import plan_card
 
         return plan_card(self)

@@ -16,7 +16,10 @@ R = TypeVar("R")
 
 _OUTPUTS = ("output", "checkpoint")
 # `--model census -o census` reads no folder.
-_WORDS = ("model", "method", "policy", "robust", "distance", "value", "load", "layer", "tiles")
+_WORDS = (
+    "model", "method", "policy", "robust", "distance", "value", "load", "layer", "tiles",
+    "territories", "balance", "date",
+)  # fmt: skip
 
 _running: ContextVar[frozenset[Path]] = ContextVar("inputs", default=frozenset())
 _origins: dict[int, frozenset[Path]] = {}  # By identity, since a data frame has no hash.

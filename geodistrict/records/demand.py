@@ -1,5 +1,6 @@
 """Where the customers are, as `read_demand` found it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +24,7 @@ class Demand:
         density: The census inside the region, or None if only the moments were given.
         source: What was read and how (file, layer, column, units), fit for JSON.
         warnings: What the reader repaired, dropped or assumed.
+        column: Spreads another column of the same rows over the region, if there are rows.
     """
 
     region: shapely.Geometry
@@ -32,6 +34,7 @@ class Demand:
     density: Density | None = None
     source: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    column: Callable[[str], Density] | None = field(default=None, repr=False)
 
     @property
     def total(self) -> float | None:

@@ -1,5 +1,6 @@
 """A log of orders, as `read_orders` found it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +26,7 @@ class Orders:
         minutes: Each order's minutes of service, or None. NaN stands for the usual time.
         source: What was read and how, fit for JSON.
         warnings: What the reader dropped or assumed.
+        column: Gives each order's amount in another column of the log.
     """
 
     region: shapely.Geometry
@@ -36,6 +38,7 @@ class Orders:
     minutes: Floats | None = None
     source: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    column: Callable[[str], Floats] | None = field(default=None, repr=False)
 
     @property
     def days(self) -> int:

@@ -1,12 +1,15 @@
 """A plan as plain data, for its folder, its exports and its pages."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
 
 from geodistrict.records.demand import Demand
+
+if TYPE_CHECKING:
+    from geodistrict.records.hours import HoursRecord
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,8 @@ class PlanRecord:
             number), `share` (of all demand) and a polygon, or a point for a point mass.
         units: For a plan of whole units, one row per unit in input order: its identifier column
             as text, then `district`.
+        in_hours: For a plan in hours, its atoms and roads. Its tables then have `hours` and the
+            like in place of weights and workloads.
     """
 
     summary: dict[str, Any]
@@ -34,3 +39,4 @@ class PlanRecord:
     demand: Demand
     worst_cases: gpd.GeoDataFrame | None = None
     units: pd.DataFrame | None = None
+    in_hours: "HoursRecord | None" = None

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import folium
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -46,7 +47,7 @@ def plan_layers(record: PlanRecord, *, hidden: bool = True) -> list[Layer]:
         None if density is None else demand_layer(density),
         _coverage_layer(record) if outcome.coverage else None,
         _worst_case_layer(outcome) if hidden else None,
-        _nearest_layer(record) if hidden else None,
+        nearest_layer(record) if hidden else None,
         _moments_layer(record.demand),
         depot_layer(record),
     ]
@@ -55,35 +56,47 @@ def plan_layers(record: PlanRecord, *, hidden: bool = True) -> list[Layer]:
 
 def district_layer(record: PlanRecord) -> Layer:
     """The districts, with their figures on hover."""
-    outcome, shapes = Outcome(record), record.districts.geometry.to_numpy()
-    width = 1.3 if len(shapes) <= _MANY_DEPOTS else 0.8
-    figures = _figures(outcome)
-    marks = [
-        Mark(shape, Style(f"{fill}b3", INK, width), outcome.names[i], figures[i], chooses=i)
-        for i, (shape, fill) in enumerate(zip(shapes, district_colours(shapes), strict=True))
-    ]
+    outcome = Outcome(record)
+    marks = district_marks(record.districts, _figures(outcome))
     return Layer("Districts", marks, swatch=marks[outcome.ranking[0]].style)
 
 
+def district_marks(table: gpd.GeoDataFrame, figures: list[dict[str, str]]) -> list[Mark]:
+    """Named shapes, coloured so that neighbours differ."""
+    shapes, names = table.geometry.to_numpy(), list(map(str, table["name"]))
+    width = 1.3 if len(shapes) <= _MANY_DEPOTS else 0.8
+    return [
+        Mark(shape, Style(f"{fill}b3", INK, width), names[i], figures[i], chooses=i)
+        for i, (shape, fill) in enumerate(zip(shapes, district_colours(shapes), strict=True))
+    ]
+
+
 def depot_layer(record: PlanRecord) -> Layer:
-    """The depots, labelled. The busiest get their labels first; an idle one is hollow."""
+    """The depots of a plan of either kind, with its districts' figures on hover."""
+    if record.in_hours:
+        return depot_marks(record, [{}] * len(record.depots), list(range(len(record.depots))))
     outcome = Outcome(record)
+    return depot_marks(record, _figures(outcome), outcome.ranking)
+
+
+def depot_marks(record: PlanRecord, figures: list[dict[str, str]], ranking: list[int]) -> Layer:
+    """The depots, which get their labels in the order of `ranking`. An idle one is hollow."""
+    names = list(map(str, record.depots["name"]))
     spots, idle = record.depots.geometry.to_numpy(), record.districts.is_empty.to_numpy()
     working = _DEPOT if len(spots) <= _MANY_DEPOTS else replace(_DEPOT, radius=3.5, width=1)
     east, north = _inwards(spots, record.districts.geometry.to_numpy()).T.tolist()
     hollow = replace(working, fill="#ffffff", stroke=INK)
-    figures = _figures(outcome)
     marks = [
         Mark(
             spots[i],
             hollow if idle[i] else working,
-            outcome.names[i],
+            names[i],
             figures[i],
-            label=outcome.names[i],
+            label=names[i],
             lean=(east[i], north[i]),
             chooses=i,
         )
-        for i in outcome.ranking
+        for i in ranking
     ]
     key = [(hollow, "Idle: no district")] if idle.any() else []
     return Layer("Depots", marks, swatch=working, key=key)
@@ -158,7 +171,7 @@ def _coverage_layer(record: PlanRecord) -> Layer | None:
     return Layer("Gaps and overlaps", marks, key=key) if marks else None
 
 
-def _nearest_layer(record: PlanRecord) -> Layer:
+def nearest_layer(record: PlanRecord) -> Layer:
     """Only the inner boundaries, each once: dashes drawn twice would run together."""
     style = Style(stroke=ALERT, width=2, dash=(6, 5))
     cells = record.nearest.geometry.to_numpy()

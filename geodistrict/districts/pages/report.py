@@ -44,7 +44,9 @@ def plan_card(record: PlanRecord) -> str:
     layers = [district_layer(record), depot_layer(record)]
     return render(
         "districts/pages/card.html",
-        outcome=outcome,
+        title=outcome.title,
+        answer=outcome.answer,
+        cautions=outcome.coverage + outcome.cautions,
         map=svg_map(layers, title="Map of the districts", width=360),
         districts=_districts(outcome, sorted(outcome.ranking[:_CARD_ROWS])),
         omitted=len(outcome.ranking[_CARD_ROWS:]),
@@ -156,7 +158,8 @@ def _search(history: list[list[float | None]]) -> dict[str, Any] | None:
     }
 
 
-def _inputs(record: PlanRecord) -> dict[str, str]:
+def input_facts(record: PlanRecord) -> dict[str, str]:
+    """The demand, the region and the model of a plan of either kind."""
     summary, demand, source = record.summary, record.demand, record.demand.source
     facts = {"Demand": "Given as a mean and a covariance"}
     if demand.total is not None:
@@ -173,6 +176,11 @@ def _inputs(record: PlanRecord) -> dict[str, str]:
         facts["Whole units"] = f"{len(record.units):,}, listed in units.csv"
     radius = summary.get("radius")
     facts["Model"] = summary["model"] + ("" if radius is None else f", radius {radius:g}")
+    return facts
+
+
+def _inputs(record: PlanRecord) -> dict[str, str]:
+    summary, facts = record.summary, input_facts(record)
     facts["Fleet"] = f"t = {summary['t']:.4g} (customers a trip / √customers a day)"
     if summary.get("customers") and summary.get("capacity"):
         daily, trip = round_number(summary["customers"]), round_number(summary["capacity"])

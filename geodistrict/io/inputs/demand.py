@@ -1,6 +1,9 @@
 """Read demand: polygons, a raster or points all become one density in one region."""
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -10,7 +13,7 @@ import pyproj
 import shapely
 
 from geodistrict.arrays import Floats
-from geodistrict.errors import InputError
+from geodistrict.errors import GeodistrictWarning, InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.crs import LONLAT, crs_name, jacobian, move
 from geodistrict.io.formats import files
@@ -21,7 +24,12 @@ from geodistrict.io.inputs.point_demand import point_density
 from geodistrict.io.inputs.points import without_blanks
 from geodistrict.io.inputs.polygons import read_region
 from geodistrict.io.notes import Notes
-from geodistrict.io.parsing.values import read_values, says_density, value_column
+from geodistrict.io.parsing.values import (
+    amounts_to_balance,
+    read_values,
+    says_density,
+    value_column,
+)
 from geodistrict.io.reading import reading, settings
 from geodistrict.io.regions import Region
 from geodistrict.records.demand import Demand
@@ -107,7 +115,7 @@ def read_demand(
         _only("--join", join_key=join_key)
 
     notes = Notes()
-    land = None
+    land = column = None
     with reading(encoding=encoding, coordinates=coordinates, skip_blank=skip_blank):
         if region is not None:
             land = read_region(region, crs=crs, layer=region_layer, where=region_where, notes=notes)
@@ -134,6 +142,7 @@ def read_demand(
                 census, land = polygon_density(
                     rows, values, land, density=density, coast=coast, notes=notes
                 )
+            column = partial(_other_column, rows, land, join, join_key, coast and not density)
     _account(census, land, notes)
     pieces = shapely.get_num_geometries(land.shape)
     if raster and region is None and not convex_hull and pieces > _MANY_PIECES:
@@ -141,7 +150,23 @@ def read_demand(
             f"{raster.name}: the cells with data form {pieces:,} separate pieces, and the land "
             "between them gets no district. To divide it too, give --region or --convex-hull."
         )
-    return _demand(land, census.mean, census.covariance, census, convex_hull, notes)
+    demand = _demand(land, census.mean, census.covariance, census, convex_hull, notes)
+    return replace(demand, column=column)
+
+
+def _other_column(
+    rows: Features, land: Region, join: Any, key: str | None, coast: bool, column: str
+) -> Density:
+    notes = Notes(facts={"where": None})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", GeodistrictWarning)  # They were given for the demand.
+        if join is None:
+            values = amounts_to_balance(rows.table, column, name=rows.name)
+        else:
+            values = _values(rows, column, join, key, False, notes)
+        if rows.holds_points:
+            return point_density(rows, values, land, density=False, notes=notes)[0]
+        return polygon_density(rows, values, land, density=False, coast=coast, notes=notes)[0]
 
 
 def _only(needed: str, **options: object) -> None:

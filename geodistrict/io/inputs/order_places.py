@@ -81,7 +81,7 @@ def keep_in_place(
     xy = xy.repeat(tally.counts, axis=0)
     crs = working_crs(xy, places.crs, name=tally.name, notes=tally.notes)
     xy = move(xy, places.crs, crs)
-    return xy, Region(_surround(xy), crs, tally.name)
+    return xy, Region(surround(xy), crs, tally.name)
 
 
 def spread(
@@ -99,7 +99,7 @@ def spread(
     return xy[~lost], region
 
 
-def _surround(xy: Floats) -> shapely.Geometry:
+def surround(xy: Floats) -> shapely.Geometry:
     """The orders' convex hull with a margin, since tomorrow's are at new addresses."""
     hull = shapely.linestrings(np.vstack([xy, xy[:1]])).convex_hull
     return hull.buffer(max(_LEAST_MARGIN_M, _MARGIN * math.hypot(*np.ptp(xy, axis=0))), quad_segs=4)

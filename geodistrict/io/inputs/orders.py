@@ -2,13 +2,14 @@
 
 import datetime
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from geodistrict.arrays import Ints
+from geodistrict.arrays import Floats, Ints
 from geodistrict.errors import InputError
 from geodistrict.io.crs import LONLAT, crs_name, move
 from geodistrict.io.formats.layers import Features, Source, position, read_rows
@@ -23,6 +24,7 @@ from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, matching, rows_named
 from geodistrict.io.parsing.coordinates import has_positions, holds_positions
 from geodistrict.io.parsing.totals import labelled_total
+from geodistrict.io.parsing.values import amounts_to_balance
 from geodistrict.io.reading import reading
 from geodistrict.io.regions import Region
 from geodistrict.records.demand import Demand
@@ -134,7 +136,12 @@ def read_orders(
         None if loads is None else (loads / counts).repeat(counts),
         None if minutes is None else minutes.repeat(counts),
         facts | {"summary": describe(facts)}, tuple(notes.warnings),
+        partial(_amounts, table, counts, name),
     )  # fmt: skip
+
+
+def _amounts(table: pd.DataFrame, counts: Ints, name: str, column: str) -> Floats:
+    return (amounts_to_balance(table, column, name=name) / counts).repeat(counts)
 
 
 def _is_header(row: list[str]) -> bool:

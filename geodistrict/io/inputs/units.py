@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodistrict.arrays import Bools, Ints, Shapes
+from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.errors import InputError
 from geodistrict.geometry.polygons import union
 from geodistrict.io.formats.layers import Source
@@ -15,8 +15,10 @@ from geodistrict.io.inputs.keys import GEOID, other_level, unit_keys
 from geodistrict.io.inputs.polygons import read_polygons
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import as_text, find_column, matching, plain, refuse_rows
+from geodistrict.io.parsing.values import amounts_to_balance
 from geodistrict.io.regions import clip
 from geodistrict.records.demand import Demand
+from geodistrict.records.orders import Orders
 from geodistrict.text import counted, listing
 
 _ID_TITLES = (  # The likeliest first.
@@ -65,6 +67,13 @@ class UnitMap:
     inside: Bools
     land: Shapes
     locks: Ints
+    table: pd.DataFrame
+
+    def amounts(self, column: str) -> Floats | None:
+        """The numbers in a column, for the units inside; or None if there is no such column."""
+        if plain(column) not in map(plain, self.table.columns):
+            return None
+        return amounts_to_balance(self.table, column, name=self.name)[self.inside]
 
     def listing(self, labels: Ints, depots: list[str]) -> pd.DataFrame:
         """The content of units.csv. A unit outside the region has no district."""
@@ -107,7 +116,9 @@ class UnitMap:
         return np.where(other_level(column, own), -1, find_names(column, list(as_text(key))))
 
 
-def read_units(units: Units | Source, demand: Demand, depots: list[str], notes: Notes) -> UnitMap:
+def read_units(
+    units: Units | Source, demand: Demand | Orders, depots: list[str], notes: Notes
+) -> UnitMap:
     """The units, cut to the region."""
     units = units if isinstance(units, Units) else Units(units)
     frame = read_polygons(
@@ -141,7 +152,7 @@ def read_units(units: Units | Source, demand: Demand, depots: list[str], notes: 
         refuse_rows(numbered, (locks >= 0) & ~inside, problem, name=name)
     ids = _identifiers(numbered, units.id, name, notes).reset_index(drop=True)
     aliases = table[[]] if units.id else table
-    return UnitMap(name, ids, aliases, inside, land[inside], locks[inside])
+    return UnitMap(name, ids, aliases, inside, land[inside], locks[inside], numbered)
 
 
 def find_names(column: pd.Series, names: list[str]) -> Ints:

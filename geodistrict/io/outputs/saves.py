@@ -60,7 +60,13 @@ SAVES = {
         "plan.json",
         "format_version files",
         (*_DISTRICTS, "demand.parquet", "map.html", "report.html"),
-        {"units": "units.csv"},
+        {
+            "units": "units.csv",
+            "roads": "roads.parquet",
+            "orders": "orders.parquet",
+            "territories": "territories.csv",
+            **dict.fromkeys(("times", "speed", "service"), "atoms.parquet"),
+        },
     ),
     "routes": Save(
         "routes.json",

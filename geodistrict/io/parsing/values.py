@@ -140,3 +140,10 @@ def read_values(table: pd.DataFrame, column: str | None, *, name: str, notes: No
         )
     notes.facts["missing"] = int(missing.sum())
     return np.where(missing, 0.0, values)
+
+
+def amounts_to_balance(table: pd.DataFrame, wanted: str, *, name: str) -> Floats:
+    """The column that `--balance` names."""
+    return read_values(
+        table, find_column(table, wanted, name=name, flag="--balance"), name=name, notes=Notes()
+    )

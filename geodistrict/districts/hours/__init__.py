@@ -1,0 +1,1 @@
+"""Plans in hours: from stops and travel to a table of atoms, districts, and routed days."""

@@ -1,0 +1,302 @@
+"""The inputs of a plan in hours: read at the door, checked together, and with their defaults."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from scipy.spatial.distance import cdist
+
+from geodistrict.arrays import Floats, Shapes, sum_by
+from geodistrict.districts.given import GivenDistricts
+from geodistrict.districts.hours import options as usual
+from geodistrict.districts.hours.options import AUTO, HoursOptions
+from geodistrict.districts.hours.rules import LIMIT_COLUMNS, depot_column
+from geodistrict.districts.hours.stops import CensusStops, LoggedStops, atom_of, counts_in
+from geodistrict.districts.hours.surveying import Surveyor
+from geodistrict.districts.hours.watch import Watch
+from geodistrict.districts.lines.draft import ALONE, read_in_region
+from geodistrict.errors import InputError
+from geodistrict.geometry.atoms import inner_points
+from geodistrict.geometry.density import Density
+from geodistrict.geometry.polygons import polygonal
+from geodistrict.io import limits
+from geodistrict.io.crs import project
+from geodistrict.io.formats.layers import Source
+from geodistrict.io.inputs.depots import place_depots
+from geodistrict.io.inputs.units import UnitMap, Units, read_units
+from geodistrict.io.notes import Notes
+from geodistrict.io.regions import repair
+from geodistrict.records.demand import Demand, require_demand
+from geodistrict.records.orders import Orders
+from geodistrict.records.plan import PlanRecord
+from geodistrict.records.roads import Roads
+from geodistrict.search.atoms.hours import Survey
+from geodistrict.travel.model import Travel
+from geodistrict.travel.straight import DETOUR, StraightLines
+
+_NOTABLE = 0.01  # of demand
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HoursInputs:
+    """Everything, in the demand's CRS.
+
+    Attributes:
+        vehicles: What each depot's hours are divided by.
+        territories: How many each depot has, 0 standing for as few as fit the day; or None.
+        times: The given round trips from each depot to each whole unit, or None.
+        facts: What the plan's summary says of all this.
+    """
+
+    options: HoursOptions
+    depots: gpd.GeoDataFrame
+    demand: Demand | Orders
+    units: UnitMap | None
+    roads: Roads | None
+    times: Floats | None
+    surveyor: Surveyor
+    vehicles: Floats
+    territories: Floats | None
+    notes: Notes
+    watch: Watch
+    facts: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls,
+        depots: gpd.GeoDataFrame,
+        demand: Demand | Orders,
+        units: Units | Source | None,
+        options: HoursOptions,
+        *,
+        t: float | None = None,
+        progress: Callable[[Any], None] | None = None,
+    ) -> "HoursInputs":
+        """From depots as `read_depots` gives them. Any file among the options is read here."""
+        options.check(t)
+        watch = Watch(options.time_limit, progress)
+        watch.show(stage="Reading")
+        assumed: list[str] = []
+        source = _stop_source(demand, options, assumed)
+        remedy = "Plan the region in parts."
+        limits.require_within(
+            usual.MOST_DEPOTS, len(depots), "depots", name="A plan in hours", remedy=remedy
+        )
+        depots, warnings = place_depots(depots, demand, may_share=True)
+        notes, names = Notes(warnings=[*demand.warnings, *warnings]), list(depots["name"])
+        for title in LIMIT_COLUMNS:
+            depot_column(depots, title, np.inf)
+        found = None if units is None else read_units(units, demand, names, notes)
+        spots, roads, times = shapely.get_coordinates(depots.geometry), None, None
+
+        travel: Travel
+        if options.roads is not None:
+            roads = _roads(options.roads, demand, depots)
+            notes.keep(roads.warnings)
+            travel, described = roads.travel(demand.crs), {"kind": "roads", **roads.source}
+        else:
+            if options.times is not None:
+                times = _times(options.times, names, found, notes)
+            speed = options.speed or _speed(times, spots, found, assumed)
+            travel = StraightLines(speed / 3.6)
+            kind = "straight" if times is None else "times"
+            described = {"kind": kind, "speed_kmh": speed, "detour": DETOUR}
+
+        vehicles, territories = _drivers(depots, options, assumed)
+        workday = options.workday
+        if workday is None and territories is not None and not territories.all():
+            workday = usual.WORKDAY_HOURS
+            assumed.append(f"a working day of {workday:g} hours (--workday)")
+        assert options.capacity is not None
+        surveyor = Surveyor(
+            demand.region,
+            spots,
+            source,
+            travel,
+            options.capacity,
+            3600 * (workday or np.inf),
+            options.seed,
+        )
+        facts = {
+            "customers": source.per_day,
+            "capacity": options.capacity,
+            "service_min": source.stay / 60,
+            "workday": workday,
+            "travel": described,
+            "free_depots": options.free_depots,
+            "seed": options.seed,
+            "assumed": assumed,
+        }
+        return cls(
+            options=options, depots=depots, demand=demand, units=found, roads=roads, times=times,
+            surveyor=surveyor, vehicles=vehicles, territories=territories, notes=notes, watch=watch,
+            facts=facts,
+        )  # fmt: skip
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.depots["name"])
+
+    @property
+    def parts(self) -> int:
+        """About how many districts or territories there will be."""
+        if self.territories is None:
+            return len(self.depots)
+        # Before any trip is timed, a stop is guessed to take two minutes of driving.
+        days = (
+            self.facts["customers"] * (self.facts["service_min"] + 2) * 60 / self.surveyor.workday
+        )
+        return int(
+            min(
+                max(self.territories.clip(1).sum(), days * (not self.territories.all())),
+                usual.MOST_TERRITORIES,
+            )
+        )
+
+    def on_units(self, cells: Survey) -> Survey:
+        """The survey of the whole units, if there are any, with the times given for them."""
+        if self.units is None:
+            return cells
+        survey = self.surveyor.of_units(cells, self.units.land)
+        if (covered := survey.shares.sum()) < _NOTABLE:
+            raise InputError(f"{self.units.name} covers next to no demand. Check it and its CRS.")
+        if covered < 1 - _NOTABLE:
+            self.notes.warn(
+                f"{self.units.name} covers only {covered:.0%} of demand. No district serves the "
+                "rest, so hours look lighter. To plan for these alone, give them as --region."
+            )
+        if self.times is None:
+            return survey
+        metres = np.where(np.isfinite(self.times), survey.metres, np.inf)
+        return replace(survey, seconds=self.times, outward=self.times / 2, metres=metres)
+
+    def read(
+        self,
+        districts: Source | PlanRecord,
+        *,
+        crs: Any,
+        layer: str | None = None,
+        flag: str = ALONE,
+    ) -> GivenDistricts:
+        """Districts that exist already. `flag` says how to choose among layers."""
+        return read_in_region(
+            districts, self.depots, self.demand.region, units=self.units, crs=crs, layer=layer,
+            flag=flag, notes=self.notes,
+        )  # fmt: skip
+
+    def in_region(self, shapes: Shapes) -> Shapes:
+        """Shapes cut to the region."""
+        return polygonal(shapely.intersection(shapes, self.demand.region))
+
+    def share_moved(self, before: Shapes, after: Shapes, cells: Survey) -> float:
+        """The share of demand that has another depot `after` than it had `before`."""
+        gained = polygonal(shapely.difference(after, before))
+        return float(self.surveyor.source.tally(gained).counts.sum() / cells.counts.sum())
+
+    def attribute(self, column: str, atoms: Shapes) -> Floats:
+        """Each atom's amount of a column of the units, or else of the demand or the orders."""
+        if self.units and (values := self.units.amounts(column)) is not None:
+            return values
+        if self.demand.column is None:
+            raise InputError(
+                f"--balance {column} needs a column of that name in the file of the demand, the "
+                "orders or the --units."
+            )
+        if isinstance(self.demand, Demand):
+            spread = self.demand.column(column)
+            return counts_in(spread, atoms) if spread.total else np.zeros(len(atoms))
+        atom = atom_of(atoms, self.demand.xy)
+        return sum_by(atom + 1, self.demand.column(column), len(atoms) + 1)[1:]
+
+
+def _stop_source(
+    demand: Demand | Orders, options: HoursOptions, assumed: list[str]
+) -> CensusStops | LoggedStops:
+    minutes = usual.SERVICE_MINUTES if options.service is None else options.service
+    logged = demand.minutes if isinstance(demand, Orders) else None
+    if options.service is None and (logged is None or np.isnan(logged).any()):
+        which = "a stop" if logged is None else "a stop for which the log gives none"
+        assumed.append(f"{minutes:g} minutes at {which} (--service)")
+    if (not isinstance(demand, Orders) or demand.loads is None) and (options.capacity or 1) < 1:
+        raise InputError(
+            f"--capacity is the stops of a trip, at least 1, not {options.capacity:g}."
+        )
+    if isinstance(demand, Orders):
+        if demand.dates is None and options.customers is None:
+            assumed.append("the whole log is one day, since it has no dates (--date, --customers)")
+        census = None if options.census is None else _census_for(demand, options.census)
+        return LoggedStops(demand, options.customers or demand.per_day, 60 * minutes, census)
+    require_demand(demand)
+    if options.census is not None or options.model == AUTO:
+        raise InputError("`census` and --model auto go with a log. Give one with --orders.")
+    if demand.density is None:
+        raise InputError(
+            "A plan in hours needs to know an ordinary day. Give --demand or --orders."
+        )
+    if options.customers is None:
+        raise InputError(
+            "A plan in hours needs --customers: the stops of a day, in the whole region."
+        )
+    return CensusStops(demand.density, options.customers, 60 * minutes)
+
+
+def _census_for(orders: Orders, census: Demand) -> Density:
+    require_demand(census)
+    if census.density is None:
+        raise InputError("Only a census can be blended with orders. Give one with --demand.")
+    if census.crs == orders.crs:
+        return census.density
+    units = repair(project(census.density.units, census.crs, orders.crs, name="The census"))
+    return Density.even(units, census.density.counts)
+
+
+def _roads(source: Any, demand: Demand | Orders, depots: gpd.GeoDataFrame) -> Roads:
+    from geodistrict.io.inputs.roads import read_roads
+
+    if not isinstance(source, Roads):
+        source = read_roads(source, near=[demand, depots])
+    near = shapely.GeometryCollection([demand.region, *depots.geometry])
+    roads: Roads = source.around(near, demand.crs)
+    return roads
+
+
+def _times(source: Any, names: list[str], units: UnitMap | None, notes: Notes) -> Floats:
+    from geodistrict.io.inputs.travel_times import read_times
+
+    if units is None:
+        raise InputError("--times lists units, so give their polygons with --units FILE.")
+    return read_times(source, names, units, notes)
+
+
+def _speed(times: Floats | None, spots: Floats, units: UnitMap | None, assumed: list[str]) -> float:
+    """In km/h. With a table of times, that of its shorter trips, which are most like legs."""
+    if times is None or units is None or not (timed := np.isfinite(times) & (times > 0)).any():
+        assumed.append(f"{usual.SPEED_KMH:g} km/h (--speed, or --roads for real streets)")
+        return usual.SPEED_KMH
+    metres = 2 * DETOUR * cdist(spots, inner_points(units.land))
+    short = timed & (times <= np.median(times[timed]))
+    speed = float(np.clip(round(3.6 * metres[short].sum() / times[short].sum(), 1), 1, 130))
+    assumed.append(f"{speed:g} km/h from stop to stop, as on the table's shorter trips (--speed)")
+    return speed
+
+
+def _drivers(
+    depots: gpd.GeoDataFrame, options: HoursOptions, assumed: list[str]
+) -> tuple[Floats, Floats | None]:
+    """Each depot's vehicles and territories."""
+    vehicles, wanted = depot_column(depots, "vehicles", 1), options.territories
+    if "territories" not in depots and wanted is None:
+        return vehicles, None
+    territories = depot_column(depots, "territories", 0 if wanted == AUTO else float(wanted or 1))
+    if (territories % 1).any() or territories.sum() > usual.MOST_TERRITORIES:
+        raise InputError(
+            f"Territories must be whole numbers, and at most {usual.MOST_TERRITORIES:,} in all, "
+            f"not {territories.sum():,g}."
+        )
+    if "vehicles" not in depots and territories.all() and np.ptp(territories):
+        assumed.append("a vehicle for each territory (a vehicles column)")
+        return territories, territories
+    return vehicles, territories

@@ -1,0 +1,120 @@
+"""The map of a plan in hours."""
+
+from dataclasses import replace
+
+import folium
+import numpy as np
+import pandas as pd
+import shapely
+
+from geodistrict.districts.hours.pages.outcome import HoursOutcome
+from geodistrict.districts.pages.map import demand_layer, depot_marks, district_marks, nearest_layer
+from geodistrict.geometry.atoms import inner_points
+from geodistrict.records.plan import PlanRecord
+from geodistrict.report.colours import DEMAND_SHADES, INK, RULE
+from geodistrict.report.maps.layers import Layer, Mark, Shading, Style
+from geodistrict.report.maps.svg import round_step
+from geodistrict.report.maps.web import web_map
+
+_ROAD_CORNERS = 24_000
+_ROAD_STYLES = Style(stroke="#5b3a1ad9", width=1.3), Style(stroke="#ffffffe6", width=0.8)
+
+
+def hours_map(record: PlanRecord, *, basemap: bool | str = False) -> folium.Map:
+    """The interactive map. It makes no network request unless `basemap` asks for tiles."""
+    outcome = HoursOutcome(record)
+    return web_map(
+        hours_layers(record),
+        crs=record.demand.crs,
+        title=outcome.title,
+        remarks=[" ".join(outcome.answer)],
+        basemap=basemap,
+    )
+
+
+def hours_layers(record: PlanRecord, *, hidden: bool = True) -> list[Layer]:
+    """A plan's layers, from bottom to top. A still map has no use for the `hidden` ones."""
+    outcome, density = HoursOutcome(record), record.demand.density
+    figures, parts = _figures(outcome, None), outcome.kept.territories
+    fills = district_marks(record.districts, figures)
+    layers: list[Layer | None] = [Layer("Districts", fills, swatch=fills[outcome.ranking[0]].style)]
+    names: list[Layer] = []
+    if parts is not None:
+        layers, names = _territory_layers(outcome, parts)
+    layers += [
+        _minutes_layer(outcome),
+        replace(demand_layer(density), shown=False) if hidden and density else None,
+        road_layer(record, _ROAD_CORNERS if hidden else _ROAD_CORNERS // 2),
+        nearest_layer(record) if hidden and len(fills) > 1 else None,
+        *names,
+        depot_marks(record, figures, outcome.ranking),
+    ]
+    return [layer for layer in layers if layer is not None]
+
+
+def road_layer(record: PlanRecord, corners: int = _ROAD_CORNERS) -> Layer | None:
+    """The main roads within the frame of the region and the depots."""
+    if record.in_hours is None or (roads := record.in_hours.roads) is None:
+        return None
+    frame = shapely.total_bounds([record.demand.region, *record.depots.geometry])
+    lines, ranks = roads.main_lines(record.demand.crs, corners)
+    lines, row = shapely.get_parts(shapely.clip_by_rect(lines, *frame), return_index=True)
+    if not len(lines):
+        return None
+    # The best fifth by length are the arteries, whatever the file calls its classes.
+    cut = np.quantile(ranks[row], 0.2, weights=shapely.length(lines) + 1e-9, method="inverted_cdf")
+    marks = [
+        Mark(shapely.MultiLineString(list(lines[(ranks[row] <= cut) == main])), style)
+        for main, style in ((False, _ROAD_STYLES[1]), (True, _ROAD_STYLES[0]))
+    ]
+    return Layer("Main roads", marks, swatch=_ROAD_STYLES[0])
+
+
+def _figures(outcome: HoursOutcome, parts: pd.DataFrame | None) -> list[dict[str, str]]:
+    """What each district or territory shows on hover."""
+    columns = dict(list(outcome.table(parts).items())[1:])
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _territory_layers(
+    outcome: HoursOutcome, parts: pd.DataFrame
+) -> tuple[list[Layer | None], list[Layer]]:
+    """The territories in colour under the districts' outlines; and their names, to lie on top."""
+    fills = [
+        replace(mark, style=replace(mark.style, width=0.7), chooses=None)
+        for mark in district_marks(parts, _figures(outcome, parts))
+    ]
+    outline, dot = Style(stroke=INK, width=2.2), Style(fill="#ffffff", stroke=INK, radius=2.5)
+    borders = [
+        Mark(shape.boundary, outline)
+        for shape in outcome.record.districts.geometry
+        if not shape.is_empty
+    ]
+    spots = shapely.points(inner_points(parts.geometry.to_numpy()))
+    labels = [
+        replace(mark, shape=spot, style=dot, label=mark.title)
+        for mark, spot in zip(fills, spots, strict=True)
+    ]
+    return (
+        [
+            Layer("Territories", fills, swatch=fills[0].style),
+            Layer("Districts", borders, swatch=outline),
+        ],
+        [Layer("Territory names", labels, swatch=dot)],
+    )
+
+
+def _minutes_layer(outcome: HoursOutcome) -> Layer | None:
+    survey, labels = outcome.kept.survey, outcome.kept.labels
+    minutes = survey.outward[labels, np.arange(len(labels))] / 60
+    shown = (labels >= 0) & np.isfinite(minutes)
+    if not (survey.shares * minutes.clip(0, 1))[shown].any():
+        return None
+    most = np.quantile(minutes[shown], 0.95, weights=survey.shares[shown], method="inverted_cdf")
+    step = round_step(max(most, 0.1) / 2.5)
+    level = np.minimum(minutes[shown] // step, len(DEMAND_SHADES) - 1).astype(np.intp)
+    titles = [f"{k * step:g} to {(k + 1) * step:g}" for k in range(len(DEMAND_SHADES) - 1)]
+    titles.append(f"over {len(titles) * step:g}")
+    key = [(Style(shade, RULE), title) for shade, title in zip(DEMAND_SHADES, titles, strict=True)]
+    shading = Shading(survey.shapes[shown], level, DEMAND_SHADES)
+    return Layer("Minutes from the depot", key=key[: level.max() + 1], shading=shading)
