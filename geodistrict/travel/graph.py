@@ -9,7 +9,7 @@ import numpy as np
 from geodistrict.arrays import Floats, Ints
 from geodistrict.travel.model import Spots
 from geodistrict.travel.network import Network, offsets, z_order
-from geodistrict.travel.searches import Ends, Exits, Labels
+from geodistrict.travel.quickest import Ends, Exits, Labels
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import shapely
 
 from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.errors import InputError
-from geodistrict.travel import searches
+from geodistrict.travel import quickest
 from geodistrict.travel.graph import RoadGraph, RoadSpots, number_nodes
 from geodistrict.travel.model import Spots, Trips
 from geodistrict.travel.network import Network
@@ -80,11 +80,11 @@ class RoadTravel:
         return np.asarray(shapely.remove_repeated_points(lines))
 
     def _drive(
-        self, labels: searches.Labels, start: searches.Ends, end: searches.Ends
+        self, labels: quickest.Labels, start: quickest.Ends, end: quickest.Ends
     ) -> list[Floats]:
         """The vertices of one trip, link by link."""
         trip = np.empty((2, 1, 1))
-        searches.fill(self._out.arcs, labels, start, end, np.zeros(1, np.intp), trip)
+        quickest.fill(self._out.arcs, labels, start, end, np.zeros(1, np.intp), trip)
         if np.isinf(trip[0, 0, 0]):
             return []
         by_end = labels.cost[end.node[0], 0] + end.cost[0, :, 0]
@@ -117,7 +117,7 @@ def _table(graph: RoadGraph, reverse: RoadGraph, origins: Spots, targets: Spots)
 
     def fill(rows: slice) -> None:
         with graph.labels() as labels:
-            searches.fill(arcs, labels, starts, ends, np.arange(len(origins))[rows], table)
+            quickest.fill(arcs, labels, starts, ends, np.arange(len(origins))[rows], table)
         table[0, rows] += origins.access[rows, None] + targets.access
         table[1, rows] += origins.gap[rows, None] + targets.gap
         table[:, rows][:, (origins.xy[rows, :1] == x) & (origins.xy[rows, 1:] == y)] = 0
@@ -132,7 +132,7 @@ def _table(graph: RoadGraph, reverse: RoadGraph, origins: Spots, targets: Spots)
             # exact, and a trip that leaves the targets must turn back at half its time.
             fill(slice(1))
             horizon = 0.5 * float(table[0, 0][np.isfinite(table[0, 0])].max(initial=0))
-            searches.flood(reverse.arcs, ahead, reverse.ends(targets, leaving=True), horizon)
+            quickest.flood(reverse.arcs, ahead, reverse.ends(targets, leaving=True), horizon)
             arcs = arcs._replace(ahead=ahead.cost, horizon=horizon)
         size = min(_BATCH, len(origins) // 2)
         list(threads.map(fill, (slice(at, at + size) for at in range(steered, len(origins), size))))
@@ -152,6 +152,6 @@ def _nearest(graph: RoadGraph, spots: RoadSpots, rank: int) -> Floats:
     starts, best = graph.ends(spots, leaving=True), np.empty((rank, 3))
     with graph.labels() as labels:
         labels.doors[doors[first, 0]] = np.flatnonzero(first) + 1
-        searches.nearest(graph.arcs, labels, starts, doors, rest[order], best, found)
+        quickest.nearest(graph.arcs, labels, starts, doors, rest[order], best, found)
         labels.doors[node] = 0
     return found
