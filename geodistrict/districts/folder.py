@@ -17,6 +17,7 @@ import pyogrio
 import pyproj
 import shapely
 
+from geodistrict.districts.sites.files import write_sites
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
 from geodistrict.io.outputs.exports import attributes, write_geojson, write_geopackage
@@ -71,6 +72,8 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
             from geodistrict.districts.hours.folder import write_hours
 
             write_hours(kept, demand, scratch)
+        if "sites" in record.summary:
+            write_sites(record.summary["sites"], scratch)
         for name, html in pages.items():
             (scratch / name).write_text(html, encoding="utf-8")
         content = {

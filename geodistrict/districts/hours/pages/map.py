@@ -9,6 +9,7 @@ import shapely
 
 from geodistrict.districts.hours.pages.outcome import HoursOutcome
 from geodistrict.districts.pages.map import demand_layer, depot_marks, district_marks, nearest_layer
+from geodistrict.districts.sites.map import site_layers
 from geodistrict.geometry.atoms import inner_points
 from geodistrict.records.plan import PlanRecord
 from geodistrict.report.colours import DEMAND_SHADES, INK, RULE
@@ -47,6 +48,7 @@ def hours_layers(record: PlanRecord, *, hidden: bool = True) -> list[Layer]:
         road_layer(record, _ROAD_CORNERS if hidden else _ROAD_CORNERS // 2),
         nearest_layer(record) if hidden and len(fills) > 1 else None,
         *names,
+        *site_layers(record),
         depot_marks(record, figures, outcome.ranking),
     ]
     return [layer for layer in layers if layer is not None]

@@ -10,6 +10,7 @@ from geodistrict import __version__
 from geodistrict.districts.hours.pages.map import hours_layers
 from geodistrict.districts.hours.pages.outcome import HoursOutcome, cells, change
 from geodistrict.districts.pages.report import input_facts
+from geodistrict.districts.sites.outcome import SitesOutcome
 from geodistrict.records.plan import PlanRecord
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.page import render
@@ -28,6 +29,7 @@ def hours_report(record: PlanRecord) -> str:
         "districts/hours/pages/report.html",
         title=outcome.title,
         outcome=outcome,
+        sites=SitesOutcome.of(record),
         tiles=_tiles(outcome),
         map=svg_map(hours_layers(record, hidden=False), title="Map of the districts"),
         bars=_bars(outcome),

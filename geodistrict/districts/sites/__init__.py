@@ -1,0 +1,1 @@
+"""Where to put depots, and how many: the choice, the swaps around it, and their pages."""
