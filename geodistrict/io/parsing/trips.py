@@ -9,7 +9,7 @@ import pandas as pd
 from geodistrict.arrays import Floats
 from geodistrict.errors import InputError
 from geodistrict.io.parsing.columns import as_text, refuse_rows, to_numbers
-from geodistrict.io.parsing.times import holds_clocks, read_clocks
+from geodistrict.io.parsing.times import holds_clocks, read_durations
 
 _SECONDS_IN = {"s|secs?|seconds?": 1.0, "mins?|minutes?": 60.0, "h|hrs?|hours?": 3600.0}
 _TIME = "|".join([*_SECONDS_IN, "(travel|drive|driving)?times?|duration|cost|roundtrip"])
@@ -71,7 +71,7 @@ def _numbers(table: pd.DataFrame, title: str, name: str) -> tuple[Floats, bool]:
         column = as_text(column).mask(lambda text: text.str.lower().isin(_NO_WAY), "")
     table = table.assign(**{title: column})
     if holds_clocks(column):
-        return read_clocks(table, title, name), True
+        return read_durations(table, title, name=name), True
     return to_numbers(table, title, name=name), False
 
 
