@@ -1,11 +1,14 @@
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import geodistrict as gd
 from geodistrict.io.inputs.travel_times import read_times
-from geodistrict.io.inputs.units import UnitMap
+from geodistrict.io.inputs.units import read_units
 from geodistrict.io.notes import Notes
+from tests.towns import CORNER, CRS
 
 MINUTES = np.array([[2, 4, np.inf], [6, 8, 10]])
 """The round trips that every table here describes."""
@@ -13,8 +16,11 @@ MINUTES = np.array([[2, 4, np.inf], [6, 8, 10]])
 
 def unit_map(ids):
     """Three units in the region, and one outside it."""
-    inside, aliases = np.array([True, True, True, False]), pd.DataFrame({"label": list("pqrs")})
-    return UnitMap("units.gpkg", pd.Series(ids, name="GEOID"), aliases, inside, None, None)
+    squares = gpd.GeoSeries([shapely.box(x, 0, x + 100, 100) for x in range(0, 400, 100)], crs=CRS)
+    columns = {"GEOID": ids, "label": list("pqrs"), "pop": 1}
+    units = gpd.GeoDataFrame(columns, geometry=squares.translate(*CORNER))
+    with pytest.warns(gd.GeodistrictWarning, match="outside the region"):
+        return read_units(units, gd.read_demand(units[:3]), [], Notes())
 
 
 @pytest.fixture

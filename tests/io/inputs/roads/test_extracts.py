@@ -131,6 +131,15 @@ def test_unreadable_files(tmp_path, name, content):
         gd.read_roads(tmp_path / name)
 
 
+def test_a_road_across_longitude_180(tmp_path, monkeypatch):
+    for node in range(1, 6):
+        monkeypatch.setitem(LONLAT, node, EARTH.fwd(179.975, -17, 90, 1000 * node)[:2])
+    (path := tmp_path / "fiji.osm").write_text(xml([([n, n + 1], STREET) for n in range(1, 5)]))
+    ends = gpd.GeoSeries.from_xy(*np.transpose([LONLAT[1], LONLAT[5]]), crs=4326)
+    for near in None, ends:
+        assert gd.read_roads(path, near=near).matrix(ends, ends)[0, 1] == pytest.approx(400, abs=1)
+
+
 def test_refusals(tmp_path, monkeypatch):
     (path := tmp_path / "a.osm").write_text(xml([([1, 2], STREET), ([2, 3], STREET)]))
     with pytest.raises(gd.InputError, match=r"no road near the region.*latitude 50\.00"):
