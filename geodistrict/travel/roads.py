@@ -18,6 +18,7 @@ from geodistrict.travel.snapping import find_kerbs
 ACCESS_KMH = 15.0
 """The speed in a straight line between a position and its road."""
 
+_AT_JUNCTION_M = 0.1
 _BATCH = 8
 _DENSE_TARGETS = 5000
 
@@ -43,6 +44,9 @@ class RoadTravel:
         """See `Travel`."""
         link, vertex, share, gap = self._kerbs.nearest(xy)
         along = (1 - share) * self._shares[vertex] + share * self._shares[vertex + 1]
+        # Rounding must not push a stop at a junction into a one-way street.
+        at_end = np.minimum(along, 1 - along) * self._network.metres[link] < _AT_JUNCTION_M
+        along[at_end] = along[at_end].round()
         return RoadSpots(xy, gap / (ACCESS_KMH / 3.6), gap, link, along)
 
     def parts(self, spots: Spots) -> Ints:

@@ -125,6 +125,12 @@ def test_two_stops_on_a_one_way_street():
     assert travel.paths(spots[:1], spots[2:3])[0].length == 0
 
 
+def test_a_stop_at_a_junction_may_leave_by_any_street():
+    travel = travel_on(river_town())
+    spots = at(travel, (500.02, 500), (500, 600))
+    assert travel.matrix(spots, spots).metres.tolist() == [[0, 100], [100, 0]]
+
+
 def test_many_stops_at_one_address_are_each_other_s_neighbours():
     travel = travel_on(grid())
     spots = at(travel, *[(50, 10)] * 3, (350, 0))
