@@ -14,7 +14,8 @@ from geodistrict.travel.model import Spots, Travel
 from geodistrict.vehicles.routes.heuristic import find_routes
 from geodistrict.vehicles.routes.problem import NotFound, Problem, Route
 
-ITERATIONS_PER_STOP = 4
+# Four times as many shorten the driving by about 1 %.
+ITERATIONS_PER_STOP, _LEAST_ITERATIONS = 1, 50
 _PAIRS_AT_ONCE = 20_000_000
 
 
@@ -119,7 +120,8 @@ def _solve(posed: _Posed, *, iterations: int | None, seed: int) -> list[Route]:
     singly = [(stop,) for stop in range(1, problem.size + 1)]
     found: Sequence[Route] = singly
     if problem.size > 1 and 2 * problem.loads[1:].min() <= problem.capacity:
-        steps = ITERATIONS_PER_STOP * problem.size if iterations is None else iterations
+        usual = max(ITERATIONS_PER_STOP * problem.size, min(_LEAST_ITERATIONS, problem.size**2))
+        steps = usual if iterations is None else iterations
         try:
             found = find_routes(problem, iterations=steps, seed=seed).routes
         except NotFound:
