@@ -152,7 +152,8 @@ def _rounded(
     straight = draft.problem.districts(solution.weights)
     if solution.status == "interrupted":
         draft.facts["status"], seconds = solution.status, 0
-    whole = draft.unit_search(units).round(straight, seconds=seconds)
+    search = draft.unit_search(units)
+    whole = search.round(straight, seconds=seconds)
     draft.note_faults(whole)
     draft.note_coverage(whole.districts)
     result = draft.finish(whole.districts, labels=whole.labels, against=against)
@@ -163,5 +164,8 @@ def _rounded(
         "contiguous": not len(whole.split),
         "moved_share": draft.moved_share(straight, whole.districts),
     }
+    if (bound := search.bound(whole.labels, seconds=0 if whole.stop else seconds)) is not None:
+        draft.facts["units_lower_bound_km"] = bound / 1000
+        draft.facts["units_gap"] = max(1 - bound / 1000 / result.workload_km, 0.0)
     summary = result.summary | proof(solution, result.workload_km) | draft.facts
     return replace(result, summary=summary | {"rounding": rounding})

@@ -6,18 +6,18 @@ Routes are always set beside the formula on the same stops, so that the luck of 
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from geodistrict.arrays import Floats, Ints
+from geodistrict.arrays import Floats, Ints, sum_by
 from geodistrict.districts.hours.stops import atom_of
 from geodistrict.districts.hours.surveying import Surveyor
 from geodistrict.search.atoms.hours import Survey
 from geodistrict.vehicles.routes.timed import Driven, Errand, drive_errands
 
-_STOPS_A_DISTRICT, _MOST_DAYS = 240, 60
-_STOPS_A_ROUND, _LARGEST_PART = 12_000, 400
+_MOST_DAYS, _MOST_SAMPLED = 40, 200_000
+_STOPS_A_ROUND, _LARGEST_PART = 15_000, 400
 _LEG_SCALES = 0.3, 3.0
 
 
@@ -28,7 +28,7 @@ class Check(NamedTuple):
         routed: What the routes drive.
         trips, access, legs: The parts of what the formula gives for the same stops.
         full: For each district, the seconds that its full trips take, service included.
-        days: How many were routed.
+        days: How many were routed in every district. Noisy ones get more.
     """
 
     routed: Floats
@@ -71,10 +71,26 @@ class Check(NamedTuple):
         )
 
 
-def days_to_route(stops: float, districts: int) -> int:
-    """Enough for a few hundred stops in each district: two, for an ordinary fleet."""
-    least = 1 if 2 * stops > _STOPS_A_ROUND else 2
-    return int(np.clip(np.ceil(_STOPS_A_DISTRICT * districts / stops), least, _MOST_DAYS))
+def days_to_route(survey: Survey, labels: Ints, depots: Ints) -> Ints:
+    """For each district, enough days to know its hours to about 1 %, and its driving to 2.5 %.
+
+    That is two or three in a town. Lone stops and long trips make the countryside noisier.
+    """
+    atom = np.flatnonzero(labels >= 0)
+    part, depot, stops = labels[atom], depots[labels[atom]], survey.stops * survey.shares[atom]
+
+    def summed(values: Floats) -> Floats:
+        return sum_by(part, stops * values, len(depots))
+
+    trip = np.nan_to_num(survey.seconds[depot, atom], posinf=0)
+    count, driving = summed(np.ones(len(atom))), summed(survey.per_stop(depot, atom)[0])
+    mean, square = (summed(each) / count.clip(1e-9) for each in (trip, trip**2))
+    # Each leg is about as uncertain as it is long, and the day's last trip is of any fullness.
+    variance = summed(survey.leg[atom] ** 2) + (square / 12 + square - mean**2) * count.clip(0, 1)
+    allowed = np.minimum(0.01 * (driving + summed(survey.stay[atom])), 0.025 * driving)
+    days = np.clip(variance / (allowed**2).clip(1e-9), 2, _MOST_DAYS * max(1, 30 / survey.stops))
+    days *= min(_STOPS_A_ROUND / max(days @ count, 1), 1)
+    return np.asarray(np.round(days).clip(1, max(_MOST_SAMPLED // survey.stops, 1)), dtype=np.intp)
 
 
 def route_days(
@@ -83,21 +99,29 @@ def route_days(
     labels: Ints,
     depots: Ints,
     *,
-    days: int,
+    days: int | None,
     use: int,
     executor: Executor | None,
     progress: Callable[[int, int], None],
+    known: dict[Any, Driven],
 ) -> Check:
-    """Route some days. `labels` gives each atom's district or -1, and `depots` each one's depot."""
+    """Route some days. `labels` gives each atom's district or -1, and `depots` each one's depot.
+
+    Stops that a depot has served before are not routed again: `known` keeps their routes.
+    """
     travel, count = surveyor.travel, len(depots)
-    sampled = surveyor.source.days(days, use, surveyor.seed)
+    each_days = days_to_route(survey, labels, depots) if days is None else np.full(count, days)
+    sampled = surveyor.source.days(int(each_days.max()), use, surveyor.seed)
     xy, loads, stays = (np.concatenate(each) for each in zip(*sampled, strict=True))
     atom = atom_of(survey.shapes, xy)
     district = np.append(np.where(survey.served, labels, -1), -1)[atom]
     day = np.repeat(np.arange(len(sampled)), [len(each.xy) for each in sampled])
+    district[day >= each_days[district]] = -1
     expected = survey.stops * np.bincount(labels + 1, survey.shares, count + 1)[1:]
-    spots = travel.locate(np.vstack([surveyor.depots, xy]))
-    rng, most = np.random.default_rng([surveyor.seed, use]), _STOPS_A_ROUND / count / len(sampled)
+    rng, most = (
+        np.random.default_rng([surveyor.seed, use]),
+        1.5 * _STOPS_A_ROUND / count / each_days.min(),
+    )
 
     jobs, errands = [], []
     for code in np.unique((day * count + district)[district >= 0]).tolist():
@@ -105,12 +129,16 @@ def route_days(
         part = _part(xy[own] - surveyor.depots[depots[mine]], survey.per_trip[atom[own]], most, rng)
         stops = own[part]
         jobs.append((mine, stops, len(own)))
-        places = np.append(depots[mine], len(surveyor.depots) + stops)
-        errands.append(Errand(spots[places], loads[stops], stays[stops]))
-    driven = drive_errands(
-        travel, errands, capacity=surveyor.capacity, workday=surveyor.workday,
+        spots = travel.locate(np.vstack([surveyor.depots[depots[mine]], xy[stops]]))
+        errands.append(Errand(spots, loads[stops], stays[stops]))
+    keys = [(depots[mine], use, stops.tobytes()) for mine, stops, _ in jobs]
+    new = {key: errand for key, errand in zip(keys, errands, strict=True) if key not in known}
+    found = drive_errands(
+        travel, list(new.values()), capacity=surveyor.capacity, workday=surveyor.workday,
         seed=surveyor.seed, executor=executor, progress=progress,
     )  # fmt: skip
+    known.update(zip(new, found, strict=True))
+    driven = [known[key] for key in keys]
 
     sums = np.zeros((4, 2, count))
     full: list[list[Floats]] = [[np.empty(0)] for _ in range(count)]
@@ -125,7 +153,12 @@ def route_days(
         full[mine].append(trips[len(trips) > 1 :])
     routed, radial, access, legs = sums
     return Check(
-        routed, radial, access, legs, [np.concatenate(each) for each in full], len(sampled)
+        routed,
+        radial,
+        access,
+        legs,
+        [np.concatenate(each) for each in full],
+        min(int(each_days.min()), len(sampled)),
     )
 
 

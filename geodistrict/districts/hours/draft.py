@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geodistrict.arrays import Ints
-from geodistrict.districts.hours.checking import Check, days_to_route, route_days
+from geodistrict.districts.hours.checking import Check, route_days
 from geodistrict.districts.hours.inputs import HoursInputs
 from geodistrict.districts.hours.rules import Rules
 from geodistrict.districts.hours.smoothing import Smoothing
@@ -18,6 +18,7 @@ from geodistrict.districts.hours.watch import Watch
 from geodistrict.geometry.atoms import along_curve, atom_borders, set_apart
 from geodistrict.search.atoms.hours import Survey
 from geodistrict.search.atoms.labelling import Board, find_footholds, find_seats
+from geodistrict.vehicles.routes.timed import Driven
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,21 +42,25 @@ class HoursDraft:
 
     Attributes:
         cells: The finest atoms. With whole units, the survey's are those instead.
+        uncorrected: The table before any day was routed.
         survey: The table as it stands. Routed days correct it.
     """
 
     given: HoursInputs
     cells: Survey
+    uncorrected: Survey
     survey: Survey
     smoothing: Smoothing
     facts: dict[str, Any] = field(default_factory=dict)
+    _routed: dict[Any, Driven] = field(default_factory=dict)
 
     @classmethod
     def start(cls, given: HoursInputs) -> "HoursDraft":
         """Make the atoms and their table."""
         given.watch.show(stage="Timing trips")
         cells, smoothing = given.surveyor.survey(given.parts)
-        return cls(given, cells, given.on_units(cells), smoothing)
+        survey = given.on_units(cells)
+        return cls(given, cells, survey, survey, smoothing)
 
     @property
     def watch(self) -> Watch:
@@ -108,14 +113,14 @@ class HoursDraft:
         """Routed days, unless none are wanted or the time is up."""
         labels, owners = layout.routed(len(self.depots))
         days = self.given.options.check_days
-        days = days_to_route(self.survey.stops, len(owners)) if days is None else days
-        if days and self.given.options.times is None:
+        if days != 0 and self.given.options.times is None:
             self.watch.show(stage="Routing days" if use == FITTING else "Routing fresh days")
             with self.watch.clock.running():
                 self.watch.clock.tick()
                 return route_days(
                     self.given.surveyor, self.survey, labels, owners, days=days, use=use,
                     executor=self.given.options.executor, progress=self.watch.count,
+                    known=self._routed,
                 )  # fmt: skip
         return None
 

@@ -13,8 +13,8 @@ from geodistrict.districts.hours.warnings import require_reach
 from geodistrict.districts.plan import Plan
 from geodistrict.errors import InputError
 from geodistrict.geometry.polygons import dissolve
-from geodistrict.geometry.tiling import covering, filled
-from geodistrict.text import counted, percent
+from geodistrict.geometry.tiling import covering, filled, gaps_and_overlaps
+from geodistrict.text import counted, number, percent
 from geodistrict.workload import ORDINARY, checked_radius
 
 _REDRAWN = 1e-3  # of demand
@@ -37,7 +37,7 @@ def evaluate_in_hours(
     ):
         given = replace(given, units=None, times=None)
         survey, labels, _ = surveyor.cut(draft.cells, districts.shapes, surveyor.depots)
-        draft = replace(draft, given=given, cells=survey, survey=survey)
+        draft = replace(draft, given=given, cells=survey, uncorrected=survey, survey=survey)
         shapes = given.in_region(districts.shapes) if max_move is None else None
     elif labels is None:
         labels = covering(districts.shapes, draft.survey.shapes)
@@ -51,6 +51,12 @@ def evaluate_in_hours(
         if (lost := survey.shares[labels < 0].sum()) > _REDRAWN:
             given.notes.warn(
                 f"{districts.name} gives {percent(lost)} of demand no depot, so hours look lighter."
+            )
+        twice = gaps_and_overlaps(given.in_region(districts.shapes), surveyor.region)[1]
+        if twice.area > _REDRAWN * surveyor.region.area:
+            given.notes.warn(
+                f"The districts of {districts.name} overlap on {number(twice.area / 1e6)} km². "
+                "Stops there count for the nearest of their depots."
             )
         layout = search.with_territories(labels)
         fitted = draft.correct(layout)

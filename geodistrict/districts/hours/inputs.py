@@ -13,7 +13,7 @@ from geodistrict.arrays import Floats, Shapes, sum_by
 from geodistrict.districts.given import GivenDistricts
 from geodistrict.districts.hours import options as usual
 from geodistrict.districts.hours.options import AUTO, HoursOptions
-from geodistrict.districts.hours.rules import LIMIT_COLUMNS, depot_column
+from geodistrict.districts.hours.rules import depot_column
 from geodistrict.districts.hours.stops import CensusStops, LoggedStops, atom_of, counts_in
 from geodistrict.districts.hours.surveying import Surveyor
 from geodistrict.districts.hours.watch import Watch
@@ -87,8 +87,8 @@ class HoursInputs:
         )
         depots, warnings = place_depots(depots, demand, may_share=True)
         notes, names = Notes(warnings=[*demand.warnings, *warnings]), list(depots["name"])
-        for title in LIMIT_COLUMNS:
-            depot_column(depots, title, np.inf)
+        if fault := depots.attrs["bad_limit"]:
+            raise InputError(fault)
         found = None if units is None else read_units(units, demand, names, notes)
         spots, roads, times = shapely.get_coordinates(depots.geometry), None, None
 
@@ -127,6 +127,7 @@ class HoursInputs:
             "workday": workday,
             "travel": described,
             "free_depots": options.free_depots,
+            "balance": options.tolerances(),
             "seed": options.seed,
             "assumed": assumed,
         }

@@ -1,27 +1,17 @@
 """The bounds and gaps of a plan in hours. They are statements about its table."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from geodistrict.districts.hours.draft import HoursDraft, Layout
 from geodistrict.districts.hours.solving import HoursSearch
-from geodistrict.search.atoms.bounds import EXACT_PAIRS, lower_bound, whole_bound
+from geodistrict.search.atoms.bounds import proved_bound
 from geodistrict.search.atoms.goal import Goal
 
 
 def _bound(draft: HoursDraft, goal: Goal, value: float) -> float:
-    """Few whole units are worth branching on. Rules that no plan can keep bound nothing."""
-    bound, clock = lower_bound(goal, draft.order), draft.watch.clock
-    few = np.isfinite(goal.costs).sum() <= EXACT_PAIRS
-    if few and bound < value * (1 - draft.given.options.gap) and not clock.stop:
-        bound = max(bound, whole_bound(goal, seconds=clock.left))
-    return (
-        bound
-        if np.isfinite(bound) or not goal.limits
-        else _bound(draft, replace(goal, limits=()), value)
-    )
+    return proved_bound(goal, draft.order, value, draft.watch.clock)
 
 
 def prove(draft: HoursDraft, layout: Layout) -> None:

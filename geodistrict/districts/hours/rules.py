@@ -13,19 +13,11 @@ from geodistrict.search.atoms.goal import Goal, Limit
 from geodistrict.search.atoms.hours import Survey
 from geodistrict.text import listing, number, percent
 
-LIMIT_COLUMNS = ("max_hours", "max_stops", "max_minutes")
-
 
 def depot_column(depots: pd.DataFrame, title: str, blank: float) -> Floats:
-    """One of the depots' columns of positive numbers."""
+    """One of the depots' optional columns of numbers."""
     given = depots.get(title, pd.Series(np.nan, index=depots.index))
-    values = pd.to_numeric(given, errors="coerce")
-    if (bad := ~(values > 0) & given.notna() & (given.astype(str).str.strip() != "")).any():
-        raise InputError(
-            f"Depot {depots['name'][bad].iloc[0]}: {title} must be a positive number or blank, "
-            f"not {given[bad].iloc[0]!r}."
-        )
-    return np.asarray(values.fillna(blank), dtype=float)
+    return np.asarray(given.fillna(blank), dtype=float)
 
 
 def stops_in(survey: Survey, total: float) -> Floats:

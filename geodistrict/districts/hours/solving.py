@@ -10,7 +10,7 @@ from geodistrict.arrays import Floats, Ints
 from geodistrict.districts.hours.checking import Check
 from geodistrict.districts.hours.draft import HoursDraft, Layout
 from geodistrict.districts.hours.options import MOST_TERRITORIES
-from geodistrict.search.atoms.cautious import draw_cautiously, least_by_weights
+from geodistrict.search.atoms.cautious import OVERSTATED, draw_cautiously, least_by_weights
 from geodistrict.search.atoms.drawing import better, draw
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.keys import COOLING, ROUNDNESS, Keys
@@ -21,6 +21,8 @@ from geodistrict.workload import model_kind
 
 # Points of the curve, as shares of the way from the balanced plan to the nearest-depot plan.
 _CURVE = (0.02, 0.06, 0.15, 0.3, 0.6)
+_HARD_ATOMS = 5
+_SETTLINGS, _TIPPED = 4, 0.008
 
 
 class HoursSearch:
@@ -39,13 +41,30 @@ class HoursSearch:
         if not (check := draft.correct(layout)):
             return layout, None
         layout = self.solve(layout)
-        # The figures are then those that `evaluate` finds, unless a promise could break by that.
         promised = layout.owners is not None or draft.given.options.slack is not None
-        if not (promised or draft.rules.goal(draft.survey).limits):
-            corrected, draft.survey = draft.survey, draft.given.on_units(draft.cells)
+        if promised or draft.rules.goal(draft.survey).limits:
+            return layout, check  # One more correction could break what the search has kept to.
+        return self._settled(layout, check)
+
+    def _settled(self, layout: Layout, check: Check) -> tuple[Layout, Check]:
+        """Correct the table afresh in the final districts, as `evaluate` would.
+
+        That may tip their balance, so they are levelled and routed again, a few times at most.
+        """
+        draft, tried = self.draft, []
+        fallback = layout, check, draft.survey
+        for _ in range(_SETTLINGS):
+            draft.survey = draft.uncorrected
             if not (again := draft.correct(layout)):
-                draft.survey = corrected
-            check = again or check
+                break
+            goal = draft.rules.goal(draft.survey)
+            level = polish(draft.board, layout.labels, goal, self.clock, annealing=False)
+            tipped = goal.value(layout.labels) / (goal.value(level) or 1) - 1
+            tried.append((tipped, (layout, again, draft.survey)))
+            if tipped < _TIPPED or self.kind.cautious:
+                break
+            layout = Layout(level)
+        layout, check, draft.survey = min(tried, key=lambda each: each[0])[1] if tried else fallback
         return layout, check
 
     def solve(self, before: Layout | None = None) -> Layout:
@@ -55,10 +74,15 @@ class HoursSearch:
         goal = draft.rules.goal(draft.survey)
         stages = COOLING[-2:] if self._keys else COOLING
         keys = self._keys = self._keys or self._fresh_keys(goal)
-        labels = draw(draft.board, keys, goal, self.clock, stages)
         if before:
-            again = polish(draft.board, self._balanced, goal, self.clock)
-            labels = better(draft.board, goal, again, labels)
+            labels = polish(draft.board, self._balanced, goal, self.clock)
+            loads = goal.sums(labels)[0] / goal.vehicles
+            if goal.breach(labels) or loads.max() > loads.mean() * (1 + _TIPPED):
+                labels = better(
+                    draft.board, goal, labels, draw(draft.board, keys, goal, self.clock, stages)
+                )
+        else:
+            labels = draw(draft.board, keys, goal, self.clock, stages)
         self._balanced = labels
         draft.watch.show(upper=goal.value(labels))
         if self.kind.cautious:
@@ -92,6 +116,23 @@ class HoursSearch:
             own = np.flatnonzero(labels == depot)
             worst.append(survey.worst_hours(own, depot, self.kind, self.radius))
         return np.asarray(np.divide(worst, vehicles))
+
+    def _least_for_one_atom(self, goal: Goal) -> float:
+        """Some depot serves each atom, so the hardest atom alone bounds every partition."""
+        survey = self.draft.survey
+        radial = np.where(np.isfinite(goal.costs), survey.table.radial, np.inf)
+        hardness = (radial / goal.vehicles[:, None]).min(axis=0)
+        least = 0.0
+        for atom in np.argsort(-hardness, kind="stable")[:_HARD_ATOMS, None]:
+            # Of depots with as many vehicles, the nearest has the lightest worst case.
+            rivals = [
+                survey.worst_hours(atom, int(depot), self.kind, self.radius) / count
+                for count in np.unique(goal.vehicles)
+                for depot in [np.where(goal.vehicles == count, radial[:, atom[0]], np.inf).argmin()]
+                if goal.vehicles[depot] == count and np.isfinite(radial[depot, atom[0]])
+            ]
+            least = max(least, min(rivals))
+        return least * (1 - OVERSTATED)
 
     def with_territories(self, labels: Ints) -> Layout:
         """The districts, each split among its drivers if that is wanted."""
@@ -140,9 +181,8 @@ class HoursSearch:
         assert self._keys is not None
         if self.kind.cautious:
             draft.watch.show(stage="Bounding worst cases")
-            facts["worst_lower_bound_hours"] = least_by_weights(
-                self._keys, goal, self.judge, self.clock
-            )
+            by_weights = least_by_weights(self._keys, goal, self.judge, self.clock)
+            facts["worst_lower_bound_hours"] = max(by_weights, self._least_for_one_atom(goal))
         if options.slack is not None:
             facts["slack"] = self._curve(goal, layout.labels, options.slack)
         elif (draft.board.seats >= 0).any():
@@ -160,6 +200,8 @@ class HoursSearch:
         freed = draw(board, keys, goal, self.clock)
         if self.kind.cautious:
             freed = draw_cautiously(board, keys, goal, self.judge, freed, self.clock)
+        else:  # The table may have been corrected since the plan was drawn.
+            labels = polish(self.draft.board, labels, goal, self.clock, annealing=False)
         kept, free = (float(self.judge(each).max()) for each in (labels, freed))
         free = kept if goal.breach(freed) > goal.breach(labels) else min(free, kept)
         return {"free_hours": free, "cost": kept / free - 1 if free else 0.0}

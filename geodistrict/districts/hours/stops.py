@@ -25,7 +25,7 @@ class DayStops(NamedTuple):
     stays: Floats
 
 
-class Tally(NamedTuple):
+class Contents(NamedTuple):
     """What lies in each of some atoms.
 
     Attributes:
@@ -50,14 +50,14 @@ class StopSource(Protocol):
     def cloud(self, count: int, rng: np.random.Generator) -> Floats:
         """So many points, spread as demand is."""
 
-    def tally(self, atoms: Shapes) -> Tally:
+    def tally(self, atoms: Shapes) -> Contents:
         """What lies in some atoms that do not overlap."""
 
     def expected(self, atoms: Shapes, xy: Floats, counts: Floats) -> tuple[Floats, Smoothing]:
         """The share of tomorrow's stops in each of the atoms that tile the region."""
 
     def days(self, count: int, use: int, seed: int) -> list[DayStops]:
-        """At most so many days."""
+        """At most so many days. Asking for more leaves the first ones as they are."""
 
 
 def counts_in(density: Density, atoms: Shapes) -> Floats:
@@ -88,17 +88,17 @@ class CensusStops:
     def cloud(self, count: int, rng: np.random.Generator) -> Floats:
         return self.density.sample(count, rng)
 
-    def tally(self, atoms: Shapes) -> Tally:
+    def tally(self, atoms: Shapes) -> Contents:
         ones = np.ones(len(atoms))
-        return Tally(counts_in(self.density, atoms), self.stay * ones, ones, ones)
+        return Contents(counts_in(self.density, atoms), self.stay * ones, ones, ones)
 
     def expected(self, atoms: Shapes, xy: Floats, counts: Floats) -> tuple[Floats, Smoothing]:
         return counts / counts.sum(), Smoothing()
 
     def days(self, count: int, use: int, seed: int) -> list[DayStops]:
         rng = np.random.default_rng([seed, use])
-        sizes = [_rounded(self.per_day, rng) for _ in range(count)]
-        return [DayStops(self.cloud(n, rng), np.ones(n), np.full(n, self.stay)) for n in sizes]
+        drawn = [self.cloud(_rounded(self.per_day, rng), rng) for _ in range(count)]
+        return [DayStops(xy, np.ones(len(xy)), np.full(len(xy), self.stay)) for xy in drawn]
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,7 @@ class LoggedStops:
         rows = rng.permutation(len(self.orders.xy))
         return self.orders.xy[np.resize(rows, count)]
 
-    def tally(self, atoms: Shapes) -> Tally:
+    def tally(self, atoms: Shapes) -> Contents:
         atom, address = self.atoms_of_orders(atoms) + 1, self._addresses[1]
         counts = np.bincount(atom, minlength=len(atoms) + 1)[1:].astype(float)
         _, visit, crowd = np.unique(
@@ -155,7 +155,7 @@ class LoggedStops:
             return np.where(counts > 0, sums / np.maximum(counts, 1), usual)
 
         stay, load = (mean(each, float(each.mean())) for each in (self.stays, self.loads))
-        return Tally(counts, stay, load, mean(visits[visit], 1))
+        return Contents(counts, stay, load, mean(visits[visit], 1))
 
     def expected(self, atoms: Shapes, xy: Floats, counts: Floats) -> tuple[Floats, Smoothing]:
         census = None if self.census is None else counts_in(self.census, atoms)
@@ -169,6 +169,6 @@ class LoggedStops:
             days = days if use == SURVEY or len(days) == 1 else days[use - FITTING :: 2]
             picks = [np.flatnonzero(orders.day == day) for day in days[:count]]
         else:
-            sizes = [_rounded(self.per_day, rng) for _ in range(count)]
+            sizes = (_rounded(self.per_day, rng) for _ in range(count))
             picks = [np.resize(rng.permutation(len(orders.xy)), size) for size in sizes]
         return [DayStops(orders.xy[rows], self.loads[rows], self.stays[rows]) for rows in picks]

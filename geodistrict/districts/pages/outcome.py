@@ -180,6 +180,12 @@ class Outcome:
         # Rounded down, so that the printed bound is still one.
         floor = np.floor(bound * 1000) / 1000
         claim = f"power diagram{kept} gets below {floor:,.3f} km{self.per_vehicle}"
+        if (whole := summary.get("units_lower_bound_km")) is not None:
+            return (
+                f"{opening}No assignment of whole units gets below "
+                f"{np.floor(whole * 1000) / 1000:,.3f} km{self.per_vehicle}: a proved gap of "
+                f"{percent(summary['units_gap'])}. No {claim}."
+            )
         if summary.get("rounding"):
             return (
                 f"{opening}No {claim}. Whole units can take other shapes and may do better, so "

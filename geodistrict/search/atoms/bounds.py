@@ -11,15 +11,26 @@ import numpy as np
 from scipy import sparse
 
 from geodistrict.arrays import Floats, Ints
+from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.partition import least_maximum
 
 _GROUPS_A_DEPOT, _LEAST_GROUPS = 25, 1000
 _MOST_PAIRS = 40_000
-EXACT_PAIRS = 4_000
-"""Up to so many pairs of a depot and an atom, a bound may also count on atoms being whole."""
+# Branching on whole atoms is quick for the first table size, and worth its time for a wide gap
+# at the second. Sizes are allowed pairs of a depot and an atom.
+_WORTH_BRANCHING = (400, 1e-3), (4000, 0.03)
+_NODES, _ROUNDING = 200, 1e-9
 
-_ROUNDING = 1e-9
+
+def proved_bound(goal: Goal, order: Ints, value: float, clock: Clock) -> float:
+    """`lower_bound`, raised by branching where atoms are few and a plan of this `value` is far."""
+    bound, pairs = lower_bound(goal, order), np.isfinite(goal.costs).sum()
+    if any(pairs <= most and bound < value * (1 - gap) for most, gap in _WORTH_BRANCHING):
+        with clock.running():
+            if not clock.stop and clock.left:
+                bound = max(bound, whole_bound(goal, seconds=clock.left))
+    return bound
 
 
 def lower_bound(goal: Goal, order: Ints) -> float:
@@ -44,8 +55,8 @@ def lower_bound(goal: Goal, order: Ints) -> float:
     return max(float(loads.min(axis=0).sum()), heaviest) * (1 - _ROUNDING)
 
 
-def whole_bound(goal: Goal, *, nodes: int = 300, seconds: float) -> float:
-    """The same by branching on whole atoms, for a table of at most `EXACT_PAIRS`."""
+def whole_bound(goal: Goal, *, seconds: float) -> float:
+    """The same by branching on whole atoms, as far as a few hundred nodes get."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     program = _Partitions(goal, goal.tables)
@@ -58,7 +69,7 @@ def whole_bound(goal: Goal, *, nodes: int = 300, seconds: float) -> float:
         ],
         integrality=np.append(np.ones(pairs), 0),
         bounds=Bounds(0, np.append(np.ones(pairs), np.inf)),
-        options={"node_limit": nodes, "time_limit": seconds, "mip_rel_gap": 1e-3},
+        options={"node_limit": _NODES, "time_limit": seconds, "mip_rel_gap": 1e-3},
     )
     if found.status == 2:
         return np.inf

@@ -6,13 +6,13 @@ the model judge the districts that result, and corrects the quotas until the wor
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
 from geodistrict.search.atoms.clock import Clock
-from geodistrict.search.atoms.drawing import draw, joined
+from geodistrict.search.atoms.drawing import joined
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.keys import COOLING, Keys
 from geodistrict.search.atoms.labelling import Board
@@ -21,9 +21,17 @@ from geodistrict.search.atoms.polish import polish
 Judge: TypeAlias = Callable[[Ints], Floats]
 """Each depot's worst case per vehicle, for some labels."""
 
-_ROUNDS, _FINE_ROUNDS = 20, 5
+_ROUNDS, _FINE_ROUNDS = 14, 6
+_FEW = 1000
 _LEVEL = 0.005
-_OVERSTATED = 1e-3  # The judge's upper values are a hundred times as tight.
+OVERSTATED = 1e-3  # The judge's upper values are a hundred times as tight.
+
+
+class _Judged(NamedTuple):
+    breach: float
+    busiest: float
+    labels: Ints
+    worst: Floats
 
 
 class _Quotas:
@@ -36,7 +44,7 @@ class _Quotas:
         self._before: tuple[Floats, Floats] | None = None
         self._powers = np.full(len(goal.vehicles), 0.6)
         self._least = sizes.min(axis=0).mean() / 2
-        self._reach = 0.5
+        self.reach = 0.5
 
     def corrected(self, labels: Ints, worst: Floats) -> Goal:
         """The goal whose level loads should give level worst cases."""
@@ -49,8 +57,8 @@ class _Quotas:
             self._powers[clear] = (self._powers[clear] + seen) / 2
         self._before = size, value
         target = np.average(value, weights=np.exp(size) / self._powers)
-        step = np.clip((target - value) / self._powers, -self._reach, self._reach)
-        self._reach *= 0.9
+        step = np.clip((target - value) / self._powers, -self.reach, self.reach)
+        self.reach *= 0.9
         return replace(self._goal, vehicles=np.exp(size + step))
 
 
@@ -58,26 +66,34 @@ def draw_cautiously(
     board: Board, keys: Keys | None, goal: Goal, judge: Judge, labels: Ints, clock: Clock
 ) -> Ints:
     """Labels no worse than the given ones. Without `keys`, by local moves alone."""
-    worst = judge(labels)
-    best = goal.breach(labels), worst.max(), labels
-    quotas = _Quotas(goal)
+    worst, quotas = judge(labels), _Quotas(goal)
+    best = _Judged(goal.breach(labels), worst.max(), labels, worst)
+
+    def consider(labels: Ints) -> Floats:
+        nonlocal best
+        worst = judge(labels)
+        if (breach := goal.breach(labels), worst.max()) < best[:2]:
+            best = _Judged(breach, worst.max(), labels, worst)
+        return worst
+
     with clock.running():
-        if keys:
-            for _ in range(_ROUNDS):
-                keys.fit(quotas.corrected(labels, worst), COOLING[-2:], tick=clock.tick)
-                labels = joined(board, keys.labels(), goal)
-                worst = judge(labels)
-                if worst.max() < worst.mean() * (1 + _LEVEL):
-                    break
-        for fine in range(_FINE_ROUNDS):
+        for _ in range(_ROUNDS if keys else 0):
+            assert keys is not None
             wanted = quotas.corrected(labels, worst)
-            if keys and not fine:
-                labels = draw(board, keys, wanted, clock, COOLING[-1:])
-            else:
-                labels = polish(board, labels, wanted, clock)
-            worst = judge(labels)
-            best = min(best, (goal.breach(labels), worst.max(), labels), key=lambda each: each[:2])
-    return best[2]
+            keys.fit(wanted, COOLING[-2:], tick=clock.tick)
+            labels = joined(board, keys.labels(), goal)
+            labels = polish(board, labels, wanted, clock, regrets=keys.regrets(), annealing=False)
+            worst = consider(labels)
+            if worst.max() < worst.mean() * (1 + _LEVEL):
+                break
+        for _ in range(_FINE_ROUNDS):
+            clock.tick()
+            if best.busiest < best.worst.mean() * (1 + _LEVEL / 2):
+                break
+            wanted = quotas.corrected(best.labels, best.worst)
+            consider(polish(board, best.labels, wanted, clock, annealing=len(labels) < _FEW))
+            quotas.reach *= 0.6
+    return best.labels
 
 
 def least_by_weights(keys: Keys, goal: Goal, judge: Judge, clock: Clock) -> float:
@@ -91,7 +107,7 @@ def least_by_weights(keys: Keys, goal: Goal, judge: Judge, clock: Clock) -> floa
     labels = keys.labels()
     quotas = _Quotas(goal)
     with clock.running():
-        for _ in range(_ROUNDS // 2):
+        for _ in range(_ROUNDS):
             worst = judge(labels)
             bound = max(bound, float(worst.min()))
             if worst.max() < worst.min() * (1 + _LEVEL):
@@ -100,4 +116,4 @@ def least_by_weights(keys: Keys, goal: Goal, judge: Judge, clock: Clock) -> floa
             keys.fit(wanted, COOLING[-2:], tilting=False, tick=clock.tick)
             labels = keys.labels()
     keys.settings, keys.seats = settings, seats
-    return bound * (1 - _OVERSTATED)
+    return bound * (1 - OVERSTATED)

@@ -57,9 +57,8 @@ def better(board: Board, goal: Goal, first: Ints, second: Ints) -> Ints:
 
 def _finished(board: Board, keys: Keys, goal: Goal, clock: Clock) -> tuple[Ints, bool]:
     """The keys' districts, joined and polished; and whether the joining had much to do."""
-    regrets, sizes = keys.values(), goal.costs.min(axis=0)
+    regrets, sizes = keys.regrets(), goal.costs.min(axis=0)
     labels = regrets.argmin(axis=1)
-    regrets -= regrets.min(axis=1, keepdims=True)
     whole = joined(board, labels, goal)
     lost = sum_by(labels, sizes * (labels != whole), len(goal.vehicles))
     astray = (lost > _NOTABLE * np.maximum(goal.sums(labels)[0], 20 * sizes.mean())).any()

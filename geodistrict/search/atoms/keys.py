@@ -88,6 +88,12 @@ class Keys:
         labels: Ints = self.values().argmin(axis=1)
         return labels
 
+    def regrets(self) -> Floats:
+        """A row for each atom, with how far each depot's key is above the least."""
+        keys = self.values()
+        keys -= keys.min(axis=1, keepdims=True)
+        return keys
+
     def pin(self, atoms: Ints, depots: Ints) -> None:
         """Give each of some atoms to one depot."""
         for table in self._base, self._squares:

@@ -22,12 +22,19 @@ _HOT_SWEEPS = 1800
 
 
 def polish(
-    board: Board, labels: Ints, goal: Goal, clock: Clock, *, regrets: Floats | None = None
+    board: Board,
+    labels: Ints,
+    goal: Goal,
+    clock: Clock,
+    *,
+    regrets: Floats | None = None,
+    annealing: bool = True,
 ) -> Ints:
     """Better labels, in which no district has more pieces.
 
     Args:
         regrets: For each atom and depot, how far the shaping rule is from choosing that depot.
+        annealing: Where moves that pay at once are not enough, try others too.
     """
     moves = _Moves(board, labels, goal, regrets, clock.tick)
     with clock.running():
@@ -37,7 +44,7 @@ def polish(
                     break
     each = goal.costs[moves.labels, np.arange(len(labels))]
     grain = float(each @ each / max(each.sum(), 1e-100) ** 2) * len(goal.vehicles)
-    if len(goal.vehicles) > 1 and (grain > 1 / _COARSE or goal.breach(moves.labels)):
+    if annealing and len(goal.vehicles) > 1 and (grain > 1 / _COARSE or goal.breach(moves.labels)):
         return _annealed(moves, min(grain, 0.3), clock)
     return moves.labels
 

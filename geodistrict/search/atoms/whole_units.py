@@ -14,10 +14,14 @@ import shapely
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.errors import InputError
 from geodistrict.geometry.adjacency import find_borders
+from geodistrict.geometry.atoms import along_curve, inner_points
 from geodistrict.geometry.tiling import covering, filled
 from geodistrict.search.atoms.anneal import anneal, last
+from geodistrict.search.atoms.bounds import proved_bound
 from geodistrict.search.atoms.census import unit_table
+from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.descend import Scales, descend
+from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.joining import join_up, split_districts, with_large_pieces
 from geodistrict.search.atoms.labelling import Board, Labelling, find_footholds, find_seats
 from geodistrict.workload.model import Rates, Setting
@@ -25,6 +29,7 @@ from geodistrict.workload.model import Rates, Setting
 _TRIES, _TRIES_A_UNIT = 400_000, 3000
 # Borders that went through another file format move this little demand by their rounding alone.
 _REDRAWN = 5e-5
+_MOST_BOUNDED = 5_000_000  # pairs of a unit and a depot
 
 
 class Assignment(NamedTuple):
@@ -94,6 +99,18 @@ class UnitSearch:
             if seat >= 0 and depot not in labels and labelling.allows(seat, depot):
                 labelling.move(seat, depot)  # A new depot starts where it stands.
         return self._improve(board, np.array(labelling.labels))
+
+    def bound(self, labels: Ints, *, seconds: float) -> float | None:
+        """No assignment that keeps the locks does better, joined or not. None for worst cases."""
+        problem, board = self._problem, self._board
+        if self._costs is None or problem.radius or not problem.kind.needs_census:
+            return None
+        if len(board.units) * len(problem.depots) > _MOST_BOUNDED:
+            return None
+        free = (board.locks < 0) | (board.locks == np.arange(len(problem.depots))[:, None])
+        goal = Goal(np.where(free, self._costs.costs, np.inf), problem.vehicles)
+        order, clock = along_curve(inner_points(board.units)), Clock(time.monotonic() + seconds)
+        return proved_bound(goal, order, goal.value(labels), clock)
 
     def _seated(self, labels: Ints) -> Ints:
         """The locks, plus each depot's seat. Of rivals for one, the unit's label goes first."""
