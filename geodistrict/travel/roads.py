@@ -49,6 +49,12 @@ class RoadTravel:
         along[at_end] = along[at_end].round()
         return RoadSpots(xy, gap / (ACCESS_KMH / 3.6), gap, link, along)
 
+    def kerbs(self, xy: Floats) -> Floats:
+        """Where a vehicle stops for each position."""
+        _, vertex, share, _ = self._kerbs.nearest(xy)
+        start, end = self._network.xy[vertex], self._network.xy[vertex + 1]
+        return start + share[:, None] * (end - start)
+
     def parts(self, spots: Spots) -> Ints:
         """A number for each spot. Two share it if a vehicle can drive between them both ways."""
         return self._strong[cast(RoadSpots, spots).link]

@@ -74,8 +74,12 @@ class HoursInputs:
         *,
         t: float | None = None,
         progress: Callable[[Any], None] | None = None,
+        among: int | None = None,
     ) -> "HoursInputs":
-        """From depots as `read_depots` gives them. Any file among the options is read here."""
+        """From depots as `read_depots` gives them. Any file among the options is read here.
+
+        With `among`, they are sites that are placed already, and at most so many will open.
+        """
         options.check(t)
         watch = Watch(options.time_limit, progress)
         watch.show(stage="Reading")
@@ -83,9 +87,11 @@ class HoursInputs:
         source = _stop_source(demand, options, assumed)
         remedy = "Plan the region in parts."
         limits.require_within(
-            usual.MOST_DEPOTS, len(depots), "depots", name="A plan in hours", remedy=remedy
+            usual.MOST_DEPOTS, among or len(depots), "depots", name="A plan in hours", remedy=remedy
         )
-        depots, warnings = place_depots(depots, demand, may_share=True)
+        warnings = depots.attrs["warnings"]
+        if among is None:
+            depots, warnings = place_depots(depots, demand, may_share=True)
         notes, names = Notes(warnings=[*demand.warnings, *warnings]), list(depots["name"])
         if fault := depots.attrs["bad_limit"]:
             raise InputError(fault)
@@ -105,7 +111,7 @@ class HoursInputs:
             kind = "straight" if times is None else "times"
             described = {"kind": kind, "speed_kmh": speed, "detour": DETOUR}
 
-        vehicles, territories = _drivers(depots, options, assumed)
+        vehicles, territories = _drivers(depots, options, assumed, among)
         workday = options.workday
         if workday is None and territories is not None and not territories.all():
             workday = usual.WORKDAY_HOURS
@@ -285,17 +291,18 @@ def _speed(times: Floats | None, spots: Floats, units: UnitMap | None, assumed: 
 
 
 def _drivers(
-    depots: gpd.GeoDataFrame, options: HoursOptions, assumed: list[str]
+    depots: gpd.GeoDataFrame, options: HoursOptions, assumed: list[str], among: int | None
 ) -> tuple[Floats, Floats | None]:
     """Each depot's vehicles and territories."""
     vehicles, wanted = depot_column(depots, "vehicles", 1), options.territories
     if "territories" not in depots and wanted is None:
         return vehicles, None
     territories = depot_column(depots, "territories", 0 if wanted == AUTO else float(wanted or 1))
-    if (territories % 1).any() or territories.sum() > usual.MOST_TERRITORIES:
+    most = np.sort(territories)[::-1][:among].sum()
+    if (territories % 1).any() or most > usual.MOST_TERRITORIES:
         raise InputError(
             f"Territories must be whole numbers, and at most {usual.MOST_TERRITORIES:,} in all, "
-            f"not {territories.sum():,g}."
+            f"not {most:,g}."
         )
     if "vehicles" not in depots and territories.all() and np.ptp(territories):
         assumed.append("a vehicle for each territory (a vehicles column)")

@@ -39,10 +39,13 @@ class Surveyor:
     workday: float
     seed: int
 
-    def survey(self, parts: int, *, seats: Floats | None = None) -> tuple[Survey, Smoothing]:
+    def survey(
+        self, parts: int, *, seats: Floats | None = None, sharing: int | None = None
+    ) -> tuple[Survey, Smoothing]:
         """Atoms that are fine enough for so many districts or territories.
 
-        Each of `seats`, by default the depots, gets an atom to itself.
+        Each of `seats`, by default the depots, gets an atom to itself. `sharing` is how many
+        share a day's stops, if not `parts`.
         """
         rng = np.random.default_rng(self.seed)
         count = min(max(_ATOMS_A_DISTRICT * parts, _LEAST_ATOMS), _MOST_ATOMS)
@@ -65,7 +68,7 @@ class Surveyor:
             found = np.bincount(atom, minlength=len(shapes))
             return 2 * np.where(found > 0, sums / np.maximum(found, 1), getattr(spots, field))
 
-        per_trip = self._per_trip(tally.load, parts)
+        per_trip = self._per_trip(tally.load, sharing or parts)
         leg, leg_m, speed = self._legs(spots.xy)
         seconds, metres, outward = self.round_trips(self.depots, spots)
         onward = tally.visits * (1 - 1 / per_trip)
@@ -77,6 +80,12 @@ class Surveyor:
             leg=leg * onward, leg_m=leg_m * onward, per_trip=per_trip, stretch=np.ones(len(shapes)),
         )  # fmt: skip
         return survey, smoothing
+
+    def shared(self, survey: Survey, parts: int) -> Survey:
+        """The survey when more `parts` share the day's stops, so that trips may be emptier."""
+        per_trip = self._per_trip(self.capacity / survey.per_trip, parts)
+        legs = (1 - 1 / per_trip) / np.maximum(1 - 1 / survey.per_trip, 1e-12)
+        return replace(survey, per_trip=per_trip, leg=survey.leg * legs, leg_m=survey.leg_m * legs)
 
     def round_trips(self, origins: Floats, spots: Spots) -> tuple[Floats, Floats, Floats]:
         """From some positions to the road beside each spot and back; and the time to its door."""
