@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from geodistrict.districts.evaluation import evaluate
     from geodistrict.districts.inspection import inspect
     from geodistrict.districts.plan import Plan, load_plan
+    from geodistrict.districts.sites.siting import site
     from geodistrict.districts.study.study import Study, study
     from geodistrict.io.inputs.demand import read_demand
     from geodistrict.io.inputs.depots import read_depots
@@ -39,6 +40,7 @@ _HOMES = {
     "districts.evaluation": ["evaluate"],
     "districts.inspection": ["inspect"],
     "districts.plan": ["Plan", "load_plan"],
+    "districts.sites.siting": ["site"],
     "districts.study.study": ["Study", "study"],
     "io.inputs.demand": ["read_demand"],
     "io.inputs.depots": ["read_depots"],
@@ -93,6 +95,7 @@ __all__ = [
     "robust_routes",
     "route",
     "simulate",
+    "site",
     "size_fleet",
     "study",
     "worst_case",

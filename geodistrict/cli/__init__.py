@@ -22,6 +22,7 @@ from geodistrict.cli.inspect import inspect
 from geodistrict.cli.plan import plan
 from geodistrict.cli.route import route
 from geodistrict.cli.simulate import simulate
+from geodistrict.cli.site import site
 from geodistrict.cli.study import study
 from geodistrict.cli.terminal import printable
 from geodistrict.cli.windows import windows
@@ -42,6 +43,7 @@ app.command()(in_own_folder(guarded(demo, "plan")))
 app.command()(inspect)
 app.command()(guarded(plan, "plan"))
 app.command()(guarded(evaluate, "plan"))
+app.command()(guarded(site, "plan"))
 app.command()(guarded(study, "study"))
 app.command()(guarded(assign, FILE))
 app.command()(guarded(export, FILE))

@@ -15,6 +15,8 @@ def deliver(plan: Plan, folder: Path, *, basemap: bool | str) -> None:
     with waiting("Saving"):
         plan.save(folder, basemap=basemap)
     (_tell_hours if plan.in_hours else _tell_lengths)(plan)
+    if "sites" in plan.summary:
+        _tell_sites(plan)
     print(f"\nSaved in {folder}. Open {folder / 'map.html'} or {folder / 'report.html'}.")
     if not plan.in_hours:
         print("These are straight lines. For hours on real streets, add --roads FILE.")
@@ -44,6 +46,20 @@ def _tell_hours(plan: Plan) -> None:
         outcome.history,
         [outcome.travel, *outcome.assumed],
     )
+    print("\n\n".join(paragraph(*sentences) for sentences in paragraphs if sentences))
+
+
+def _tell_sites(plan: Plan) -> None:
+    from geodistrict.districts.sites.outcome import SitesOutcome
+
+    sites = SitesOutcome(plan)
+    print()
+    if sites.range:
+        print_columns(sites.range.table)
+        print(paragraph(*sites.range.notes), end="\n\n")
+    for columns in filter(None, (sites.choices, sites.runners_up)):
+        print_columns(columns)
+    paragraphs = sites.proof, sites.reasons, sites.answer
     print("\n\n".join(paragraph(*sentences) for sentences in paragraphs if sentences))
 
 

@@ -18,7 +18,7 @@ _OUTPUTS = ("output", "checkpoint")
 # `--model census -o census` reads no folder.
 _WORDS = (
     "model", "method", "policy", "robust", "distance", "value", "load", "layer", "tiles",
-    "territories", "balance", "date",
+    "territories", "balance", "date", "open", "open_",
 )  # fmt: skip
 
 _running: ContextVar[frozenset[Path]] = ContextVar("inputs", default=frozenset())

@@ -7,10 +7,10 @@ from geodistrict.io.crs import LONLAT, move
 from geodistrict.records.plan import PlanRecord
 from geodistrict.report.colours import ACCENT, ALERT, INK
 from geodistrict.report.maps.layers import Layer, Mark, Style
-from geodistrict.text import UNKNOWN, listing
+from geodistrict.text import UNKNOWN, listing, number
 
 _CANDIDATE = Style(fill="#ffffff", stroke=INK, width=0.8, radius=2.5)
-_RUNNER_UP = Style(fill="#ffffff", stroke=ACCENT, width=2, radius=4.5)
+_RUNNER_UP = Style(fill="#ffd23f", stroke=INK, width=1.2, radius=4.5)
 _LINK = Style(stroke=ACCENT, width=1.5, dash=(4, 3))
 _OPENED = Style(stroke=ACCENT, width=2.5, radius=10)
 _CLOSED = Style(fill=ALERT, stroke="#ffffff", width=1.5, radius=6)
@@ -18,7 +18,7 @@ _CLOSED = Style(fill=ALERT, stroke="#ffffff", width=1.5, radius=6)
 
 def extra_hours(hours: float | None) -> str:
     """A change in the hours of a day, with its sign."""
-    return UNKNOWN if hours is None else f"{hours:+,.2f}"
+    return UNKNOWN if hours is None else "+" * (hours > 0) + number(round(hours, 4), digits=2)
 
 
 def site_layers(record: PlanRecord) -> list[Layer]:

@@ -6,9 +6,9 @@ from typing import Any
 
 from geodistrict.districts.hours.pages.outcome import HoursOutcome, cells, change
 from geodistrict.districts.sites.map import extra_hours
+from geodistrict.districts.sites.ranges import SiteRange
 from geodistrict.records.plan import PlanRecord
-from geodistrict.report.maps.svg import Axis
-from geodistrict.text import UNKNOWN, counted, listing, percent
+from geodistrict.text import UNKNOWN, counted, listing, number, percent
 
 _CHOICES = {"existing": "Existing depots", "least_total": "Least total", "swapped": "Best swap"}
 _STOPS = {"time_limit": "stopped at its time limit", "interrupted": "was interrupted"}
@@ -106,6 +106,11 @@ class SitesOutcome:
         """What the bound covers, and what it does not."""
         facts, stop = self.facts, _STOPS.get(self.facts["status"])
         bound = math.floor(100 * facts["lower_bound_hours"]) / 100
+        unreached = facts["choices"][facts["adopted"]]["unreached_hours"]
+        charge = (
+            f"The total includes {number(unreached)} hours for stops that only other sites can "
+            "reach: the longest trip for each."
+        )
         return [
             *([f"The search for the least total {stop}."] if stop else []),
             f"No choice of as many sites gets total hours below {bound:,.2f}, so the least total "
@@ -113,6 +118,7 @@ class SitesOutcome:
             "That bound covers the total, with each stop at its nearest depot"
             f"{' and with fixed costs' * self._has_fixed}. Other sites may still have a lighter "
             "busiest depot.",
+            *[charge] * bool(unreached),
             "These hours are estimates on one table for all sites. The districts have a table of "
             "their own, so their hours differ a little.",
         ]
@@ -130,64 +136,8 @@ class SitesOutcome:
         }
 
     @property
-    def range(self) -> dict[str, list[str]] | None:
-        """A row for each number of depots."""
-        if not (rows := self.facts["range"]):
+    def range(self) -> SiteRange | None:
+        """The numbers of depots that were tried, if there were several."""
+        if not self.facts["range"]:
             return None
-        columns = {"Depots": [f"{row['depots']:,}" for row in rows]}
-        if any(row["depots"] != row["open"] for row in rows):
-            columns["New"] = [f"{row['open']:,}" for row in rows]
-        return columns | {
-            "Least total hours": cells((row["total_hours"] for row in rows), digits=4),
-            "A further depot saves": cells(row["saves_hours"] for row in rows),
-            "Gap": [UNKNOWN if row["gap"] is None else f"{row['gap']:.2%}" for row in rows],
-            self._busiest: cells(row["hours"] for row in rows),
-            "Farthest minutes": cells(row["farthest_minutes"] for row in rows),
-        }
-
-    @property
-    def range_notes(self) -> list[str]:
-        """Which number the folder holds, and how to read the others."""
-        rows, depots = self.facts["range"], len(self.record.depots)
-        why = "fixed costs included" if self._has_fixed else "since no depot has a fixed cost"
-        sentences = [
-            f"This is the plan for {counted(depots, 'depot')} (--open {self.facts['open']}), the "
-            f"number with the least total hours, {why}.",
-            "The busiest depot and the farthest customer are those of each number's adopted choice.",
-        ]
-        faults = {
-            "impossible": "No choice was found that serves everyone within the limits",
-            "skipped": "The run ended before any choice",
-        }
-        for status, fault in faults.items():
-            if which := [row["open"] for row in rows if row["status"] == status]:
-                sentences.append(f"{fault} for --open {listing(which)}.")
-        return sentences
-
-    @property
-    def charts(self) -> list[dict[str, Any]]:
-        """The range's three figures against the number of depots."""
-        rows = [row for row in self.facts["range"] if row["total_hours"] is not None]
-        if len(rows) < 2:
-            return []
-        first, last = rows[0]["depots"], rows[-1]["depots"]
-        step = math.ceil((last - first) / 10)
-        x_axis = Axis([float(count) for count in range(first, last + step, step)])
-        titles = {
-            "total_hours": "Least total hours a day",
-            "hours": f"{self._busiest}, hours a day",
-            "farthest_minutes": "Farthest customer, minutes from the nearest depot",
-        }
-        charts = []
-        for key, title in titles.items():
-            points = {row["depots"]: row[key] for row in rows}
-            charts.append(
-                {
-                    "title": title,
-                    "x_axis": x_axis,
-                    "y_axis": Axis.over(min(points.values()), max(points.values())),
-                    "points": list(points.items()),
-                    "ours": (len(self.record.depots), points[len(self.record.depots)]),
-                }
-            )
-        return charts
+        return SiteRange(self.facts["range"], self.facts["open"], self._busiest, self._has_fixed)

@@ -65,6 +65,8 @@ SAVES = {
             "roads": "roads.parquet",
             "orders": "orders.parquet",
             "territories": "territories.csv",
+            "open_": "sites.csv",
+            "site_range": "site_range.csv",
             **dict.fromkeys(("times", "speed", "service"), "atoms.parquet"),
         },
     ),

@@ -10,6 +10,7 @@ from geodistrict.districts.example import example_folder
 from geodistrict.districts.study import study as studies
 from geodistrict.sweeps import open_executor, sweep
 from tests.browser import DESKTOP, PHONE
+from tests.districts.sites.cases import named, river
 from tests.districts.test_design import depots
 from tests.io.samples import saved, town
 from tests.records import HOSTILE_NAMES
@@ -134,7 +135,8 @@ def test_a_dead_worker_process_gets_a_clear_error():
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_numbers(demand, tmp_path):
     from distributed import LocalCluster
 
-    values = np.linspace(0.2, 8, 40)
+    values, town = np.linspace(0.2, 8, 40), river(check_days=1)
+    sites = named(A=(300, 300), B=(500, 1500), C=(1500, 400), D=(1700, 1600))
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
 
@@ -145,8 +147,12 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_numbers(demand, tmp_
 
         with open_executor(scheduler=cluster.scheduler_address) as executor:
             remote = gd.study(depots(), demand, t=values, executor=executor, progress=stop_a_worker)
+            sited = gd.site(sites, open="1:3", executor=executor, **town)
         assert len(cluster.scheduler.workers) == 1
     assert_agree(remote.table, gd.study(depots(), demand, t=values).table)
+    local = gd.site(sites, open="1:3", **town)
+    assert sited.summary["sites"] == local.summary["sites"]
+    assert list(sited.districts["routed_hours"]) == list(local.districts["routed_hours"])
 
 
 @pytest.mark.slow
