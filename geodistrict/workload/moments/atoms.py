@@ -18,12 +18,15 @@ def worst_with_moments(district: AtomDistrict) -> AtomCase:
         return AtomCase(0.0, shares[own])
     covariance = np.atleast_2d(np.cov(district.xy.T, aweights=shares, ddof=0))
     # Demand on a line or at a point gets a hair's breadth more room, which keeps the bound.
-    covariance += np.eye(2) * (1e-9 * np.trace(covariance) + 1e-6)
+    covariance += np.eye(2) * 1e-6 * (district.xy.var(axis=0).sum() + 1)
     phi = features(Frame.of(shares @ district.xy, covariance).whiten(district.xy).T)
     others, rest = np.delete(phi, own, axis=1), np.delete(shares, own)
     # With the rest of the census as one column, some demand always has the moments.
     columns = [phi[:, own], others[:, :: len(rest) // _ADDED + 1]]
     columns += [others @ rest[:, None] / rest.sum()] if rest.any() else []
+    if np.linalg.matrix_rank(phi[:3] @ phi[:3].T, hermitian=True, rtol=1e-9) < 3:
+        # Atoms in one line leave the dual's slope across it free. Spots beside the mean hold it.
+        columns.append(features(np.hstack([np.eye(2), -np.eye(2)])))
     reward, touring = district.radial / scale, (district.touring / scale) ** 2 / 4
 
     for _ in range(_ROUNDS):
