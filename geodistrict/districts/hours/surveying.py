@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.districts.hours.smoothing import Smoothing
-from geodistrict.districts.hours.stops import SURVEY, StopSource, atom_of
+from geodistrict.districts.hours.stops import SURVEY, Contents, StopSource, atom_of
 from geodistrict.geometry.atoms import inner_points, spread_sites, tile
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygon_parts, polygonal
@@ -19,6 +19,7 @@ _ATOMS_A_DISTRICT, _LEAST_ATOMS, _MOST_ATOMS, _MOST_PAIRS = 450, 3000, 70_000, 2
 _POINTS_AN_ATOM = 8
 _BY_AREA = 0.2  # of the atoms, so that empty land is not left in vast pieces
 _LEG_STOPS, _MOST_LEG_DAYS, _LEGS_AVERAGED = 8000, 60, 24
+_ALIKE = 5  # atoms
 _HAIR = 1e-3  # of an atom
 
 
@@ -62,6 +63,7 @@ class Surveyor:
         homes, atom = homes[atom >= 0], atom[atom >= 0]
         spots = self.travel.locate(_middles(shapes, homes.xy, atom))
         shares, smoothing = self.source.expected(shapes, spots.xy, tally.counts)
+        tally = _filled_in(tally, spots.xy)
 
         def both_ways(field: str) -> Floats:
             sums = sum_by(atom, getattr(homes, field), len(shapes))
@@ -173,6 +175,19 @@ class Surveyor:
         real = np.arange(len(pieces.xy)) < len(unit)
         pieces = replace(pieces, counts=pieces.counts * real, shares=pieces.shares * real)
         return pieces.merged(np.append(unit, missed), units, xy)
+
+
+def _filled_in(tally: Contents, xy: Floats) -> Contents:
+    """A stop in an atom that has had none is like the stops around it."""
+    known = np.flatnonzero(tally.counts)
+    if not len(known):
+        return tally
+    near = known[KDTree(xy[known]).query(xy, k=range(1, min(_ALIKE, len(known)) + 1))[1]]
+    stay, load = (
+        np.where(tally.counts > 0, each, np.average(each[near], axis=1, weights=tally.counts[near]))
+        for each in (tally.stay, tally.load)
+    )
+    return tally._replace(stay=stay, load=load)
 
 
 def _middles(shapes: Shapes, points: Floats, atom: Ints) -> Floats:
