@@ -1,6 +1,7 @@
 """Districts of atoms: fit the shaping rule, join the stray parts, and polish the borders."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from geodistrict.search.atoms.keys import COOLING, Keys
 from geodistrict.search.atoms.labelling import Board
 from geodistrict.search.atoms.polish import polish
 
-_RETRIES = 2
+_RETRIES, _DIVES = 2, 3
 # A tenth more boundary is worth half a per cent of the goal.
 _SHAPELINESS = 0.05
 _NOTABLE = 0.05  # of a district
@@ -43,7 +44,24 @@ def draw(
         if better(board, goal, best, labels) is labels:
             best = labels
             keys.become(trial)
+    # The fit shares an atom softly, which misleads where one address is much of a district.
+    if len(heavy := _heavy_atoms(goal)) and not clock.stop:
+        trial = deepcopy(keys)
+        with clock.running():
+            for atoms in np.array_split(heavy, min(len(heavy), _DIVES)):
+                trial.pin(atoms, trial.values(atoms).argmin(axis=1))
+                trial.fit(goal, COOLING[1:], tick=clock.tick)
+        best = better(board, goal, best, _finished(board, trial, goal, clock)[0])
     return best
+
+
+def _heavy_atoms(goal: Goal) -> Ints:
+    """Those that stand out from the rest, the heaviest first."""
+    sizes = goal.costs.min(axis=0)
+    least = max(
+        _NOTABLE * sizes.sum() / len(goal.vehicles), 5 * sizes.sum() / max((sizes > 0).sum(), 1)
+    )
+    return np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > least)]
 
 
 def better(board: Board, goal: Goal, first: Ints, second: Ints) -> Ints:

@@ -18,7 +18,7 @@ _FAITHFULNESS = 0.3
 _THRIFT = 0.02
 # With fewer atoms to a district than this, single moves are too coarse to level the loads.
 _COARSE = 100
-_HOT_SWEEPS = 1800
+_HOT_SWEEPS, _HOT_MOVES = 1800, 30  # The moves are those of one sweep, for each district.
 
 
 def polish(
@@ -44,7 +44,10 @@ def polish(
                     break
     each = goal.costs[moves.labels, np.arange(len(labels))]
     grain = float(each @ each / max(each.sum(), 1e-100) ** 2) * len(goal.vehicles)
-    if annealing and len(goal.vehicles) > 1 and (grain > 1 / _COARSE or goal.breach(moves.labels)):
+    # No plan is lighter than its heaviest atom.
+    heaviest = (goal.costs / goal.vehicles[:, None]).min(axis=0).max()
+    coarse = grain > 1 / _COARSE and goal.value(moves.labels) > heaviest * (1 + 1e-3)
+    if annealing and len(goal.vehicles) > 1 and (coarse or goal.breach(moves.labels)):
         return _annealed(moves, min(grain, 0.3), clock)
     return moves.labels
 
@@ -100,6 +103,9 @@ class _Moves:
             return goal.strain(sums, level=level, power=power, margin=0.002, depot=depot).value
 
         atom, new, side = self._candidates(labels)
+        if heat and len(atom) > (most := _HOT_MOVES * self._count):
+            tried = self._rng.choice(len(atom), most, replace=False)
+            atom, new, side = atom[tried], new[tried], side[tried]
         old, tables = labels[atom], goal.tables
         given, taken = (np.array([each[depot, atom] for each in tables]) for depot in (old, new))
         side -= heat * self._rng.exponential(size=len(atom))

@@ -104,13 +104,13 @@ def test_depots_at_one_address_share_the_work_and_both_reach_it():
 
 
 def test_the_cost_of_keeping_depots_inside_is_what_freeing_them_saves():
-    """On a strip, two depots in the first unit's lee cannot pass the one that blocks it."""
-    strip = squares(even=True).iloc[::10]
-    depots, demand = depots_at((0.5, 0.5), (1.5, 0.5)), gd.read_demand(strip, value="people")
+    """Of four units, the south and the north are as heavy. Both depots stand in the south."""
+    depots, demand = depots_at((2, 2), (8, 2)), census(2)
     kept, free = (
-        gd.plan(depots, demand, units=strip, free_depots=f, **FLEET) for f in (False, True)
+        gd.plan(depots, demand, units=squares(2), free_depots=f, **FLEET) for f in (False, True)
     )
-    assert kept.hours > 1.5 * free.hours
+    assert kept.hours > 1.15 * free.hours
+    assert free.districts["demand"].tolist() == pytest.approx([350, 350])
     assert kept.summary["kept_inside"]["cost"] == pytest.approx(kept.hours / free.hours - 1)
 
 

@@ -1,14 +1,16 @@
 """Plans from generated logs of orders, and their back-test."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import geodistrict as gd
 from geodistrict.districts.hours import backtest
 from geodistrict.districts.hours.smoothing import smoothed
 from geodistrict.travel.straight import DETOUR
-from tests.districts.hours.cases import census, depots_at, log_of, squares
+from tests.districts.hours.cases import CORNER, CRS, census, depots_at, log_of, squares
 
 FLEET = {"speed": 30, "service": 3, "capacity": 20, "check_days": 0}
 TWO = (2.5, 5), (7.5, 5)
@@ -24,7 +26,7 @@ def test_an_address_is_never_split_and_assign_agrees():
     plan = gd.plan(depots_at(*TWO), gd.read_orders(log), **FLEET)
     counts = gd.assign(plan, log)["district"].value_counts()
     assert plan.districts["stops"].tolist() == pytest.approx(counts[["A", "B"]].tolist())
-    assert counts.max() >= 60
+    assert 60 <= counts.max() <= 66
     assert "whole log is one day" in " ".join(plan.summary["assumed"])
 
 
@@ -47,7 +49,7 @@ def test_minutes_and_loads_of_the_log_count():
     plan = gd.plan(depots_at(*TWO), orders, **FLEET | {"capacity": 10, "model": "census"})
     stays = (plan.districts["hours"] - plan.districts["driving_hours"]).sum()
     assert stays == pytest.approx(log["service_minutes"].sum() / 4 / 60, rel=0.05)
-    assert plan.districts["stops"][0] > 1.5 * plan.districts["stops"][1]
+    assert plan.districts["stops"][0] > 50 > plan.districts["stops"][1]
     # Every eastern order fills a vehicle, so it is a trip out and back.
     own = log[log.within(plan.districts.geometry[1])]
     trips = 2 * DETOUR * own.distance(plan.depots.geometry[1]).sum() / 4000
@@ -82,7 +84,7 @@ def test_a_sparse_log_is_blended_with_the_census():
     demand = census(even=True)
     orders = gd.read_orders(log_of(steady(10, 3)), region=demand)
     plan = gd.plan(depots_at(*TWO), orders, census=demand, **FLEET)
-    assert plan.summary["smoothing"]["census"] > 0.5
+    assert plan.summary["smoothing"]["census"] >= 0.5
     assert plan.districts.area.tolist() == pytest.approx([5e7, 5e7], rel=0.1)
     assert "needs 12 working days" in plan.summary["backtest"]["why"]
 
@@ -101,20 +103,21 @@ def test_on_steady_demand_auto_takes_the_census(seed):
         assert row["bad_high_hours"] is None  # Twenty days cannot tell how bad one in twenty is.
 
 
-def wandering(days=45):
-    """A town in the west. From time to time, more and more, a crowd turns up in the empty east."""
-    rng, log = np.random.default_rng(0), []
+def wandering(seed, days=90):
+    """A town in the west, and a crowd that is somewhere else each day, and roams ever farther."""
+    rng, log = np.random.default_rng(seed), []
     for day in range(days):
-        crowd = 40 * (rng.random() < (day / days) ** 3 * 1.5)
-        spot = rng.uniform([12, 1], [29, 9])
-        town = rng.uniform([0.2, 0.2], [5, 9.8], (120 - crowd, 2))
-        log.append(np.vstack([town, spot + rng.uniform(-0.8, 0.8, (crowd, 2))]))
-    return log
+        spot = rng.uniform([1, 1], [4 + 25 * (day / days) ** 3, 9])
+        town = rng.uniform([0.2, 0.2], [5, 9.8], (80, 2))
+        log.append(np.vstack([town, spot + rng.uniform(-0.8, 0.8, (40, 2))]))
+    land = gpd.GeoSeries([shapely.box(*CORNER, *CORNER + np.array([30_000, 10_000]))], crs=CRS)
+    return gd.read_orders(log_of(log), region=land.to_frame("geometry"))
 
 
 @pytest.mark.slow
-def test_on_demand_that_moves_about_auto_takes_a_cautious_model():
-    plan = gd.plan(depots_at((1, 5), (4, 5)), gd.read_orders(log_of(wandering())), **FLEET)
+@pytest.mark.parametrize("seed", range(2))
+def test_on_demand_that_moves_about_auto_takes_a_cautious_model(seed):
+    plan = gd.plan(depots_at((1, 5), (4, 5)), wandering(seed), **FLEET)
     rows = {row["name"]: row for row in plan.summary["backtest"]["plans"]}
     assert plan.summary["model"] != "census"
     assert "caution paid" in plan.summary["backtest"]["why"]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import label
 from scipy.optimize import LinearConstraint, milp
 
 import geodistrict as gd
@@ -32,6 +33,19 @@ def exact(costs, rows=(), *, cap=None):
     ).fun
 
 
+def least_joined(costs, allowed):
+    """By brute force, the least busiest of three districts of 4 by 4 units, each in one piece."""
+    sets = (np.arange(2**16)[:, None] >> np.arange(16) & 1).astype(bool)
+    fit = {k for k in np.flatnonzero(allowed(sets)) if label(sets[k].reshape(4, 4))[1] == 1}
+    hours, others = sets @ costs.T, np.array(sorted(fit))
+    return min(
+        max(hours[a, 0], hours[b, 1], hours[c, 2])
+        for a in fit
+        for b in others[others & a == 0]
+        if (c := 2**16 - 1 - a - b) in fit
+    )
+
+
 def in_units(depots, **options):
     return gd.plan(depots, census(4), units=squares(4), free_depots=True, **FLEET | options)
 
@@ -50,9 +64,12 @@ def test_limits_agree_with_an_integer_program_within_the_gap():
 def test_an_attribute_agrees_with_an_integer_program_within_the_gap():
     plan, revenue = in_units(depots_at(*THREE), balance="revenue:0.1"), squares(4)["revenue"]
     fair = revenue.sum() / 3
-    best = exact(plan.in_hours.survey.table.costs, [(revenue.to_numpy(), 0.9 * fair, 1.1 * fair)])
+    costs = plan.in_hours.survey.table.costs
+    best = exact(costs, [(revenue.to_numpy(), 0.9 * fair, 1.1 * fair)])
     assert plan.lower_bound_hours <= best <= plan.hours * (1 + 1e-6)
-    assert plan.gap < 0.05
+    assert plan.hours == pytest.approx(
+        least_joined(costs, lambda own: abs(own @ revenue.to_numpy() / fair - 1) <= 0.1)
+    )
     assert revenue.groupby(plan.units["district"]).sum().tolist() == pytest.approx(
         [fair] * 3, rel=0.1
     )
