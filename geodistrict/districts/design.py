@@ -18,6 +18,7 @@ from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.demand import read_demand
 from geodistrict.io.inputs.depots import as_depots, read_depots
 from geodistrict.io.inputs.units import UnitMap, Units
+from geodistrict.io.origins import traced
 from geodistrict.records.demand import Demand
 from geodistrict.records.orders import Orders
 from geodistrict.search.diagrams.problem import BestDiagram
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from geodistrict.records.roads import Roads
 
 
+@traced
 def plan(
     depots: gpd.GeoDataFrame,
     demand: Demand | Orders,

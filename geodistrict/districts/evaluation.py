@@ -18,6 +18,7 @@ from geodistrict.geometry.tiling import covering, filled
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depots import as_depots
 from geodistrict.io.inputs.units import UnitMap, Units
+from geodistrict.io.origins import traced
 from geodistrict.records.demand import Demand
 from geodistrict.records.orders import Orders
 from geodistrict.text import counted
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from geodistrict.records.roads import Roads
 
 
+@traced
 def evaluate(
     depots: gpd.GeoDataFrame,
     demand: Demand | Orders,

@@ -24,6 +24,7 @@ from geodistrict.io.inputs.point_demand import point_density
 from geodistrict.io.inputs.points import without_blanks
 from geodistrict.io.inputs.polygons import read_region
 from geodistrict.io.notes import Notes
+from geodistrict.io.origins import traced
 from geodistrict.io.parsing.values import (
     amounts_to_balance,
     read_values,
@@ -39,6 +40,7 @@ _WELL_COVERED = 0.98
 _MANY_PIECES = 50
 
 
+@traced
 def read_demand(
     source: Source | None = None,
     *,

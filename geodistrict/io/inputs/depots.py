@@ -17,6 +17,7 @@ from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depot_limits import read_limits
 from geodistrict.io.inputs.points import Points, read_points
 from geodistrict.io.notes import Notes
+from geodistrict.io.origins import traced
 from geodistrict.io.parsing.columns import (
     as_text,
     looks_numeric,
@@ -46,6 +47,7 @@ _ONE_SPOT_M = 0.01
 _NEAREST_DEPOT_M, _FARTHEST_DEPOT_M = 300e3, 2000e3
 
 
+@traced
 def read_depots(
     source: Source,
     *,

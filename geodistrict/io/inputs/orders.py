@@ -21,6 +21,7 @@ from geodistrict.io.inputs.order_units import match_units
 from geodistrict.io.inputs.polygons import read_region
 from geodistrict.io.inputs.units import Units
 from geodistrict.io.notes import Notes
+from geodistrict.io.origins import traced
 from geodistrict.io.parsing.columns import as_text, matching, rows_named
 from geodistrict.io.parsing.coordinates import has_positions, holds_positions
 from geodistrict.io.parsing.totals import labelled_total
@@ -32,6 +33,7 @@ from geodistrict.records.orders import Orders
 from geodistrict.text import listing
 
 
+@traced
 def read_orders(
     source: Source,
     *,

@@ -25,6 +25,7 @@ from geodistrict.io.inputs.roads.rules import BASES, read_rules
 from geodistrict.io.inputs.roads.speeds import read_speeds
 from geodistrict.io.inputs.roads.ways import Ways
 from geodistrict.io.notes import Notes
+from geodistrict.io.origins import traced
 from geodistrict.io.regions import Region
 from geodistrict.records.roads import Roads, elsewhere, margin_box, measure
 from geodistrict.text import percent
@@ -34,6 +35,7 @@ _MOSTLY_JOINED = 0.5
 _MOST_TRAFFIC = 100
 
 
+@traced
 def read_roads(
     source: Any,
     *,
