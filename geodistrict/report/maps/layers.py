@@ -111,6 +111,7 @@ class Layer:
         choices: Names by number, if it shows one choice at a time. The first is shown first.
         note: A sentence under the key.
         shadings: A further picture for each choice. Only the web map draws these.
+        lasting: Whether it holds for any districts, and so stays while they are edited.
     """
 
     name: str
@@ -122,6 +123,7 @@ class Layer:
     choices: Mapping[int, str] = field(default_factory=dict)
     note: str = ""
     shadings: Mapping[int, Shading] = field(default_factory=dict)
+    lasting: bool = False
 
     @property
     def drawn(self) -> list[Mark]:

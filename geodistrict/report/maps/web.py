@@ -1,13 +1,13 @@
 """Layers as an interactive map that needs no network.
 
 folium's own layers put users' text into HTML, JavaScript and Jinja unescaped. Ours travel as JSON
-to assets/map.js, which only ever sets them as text.
+to assets/map/, which only ever sets them as text.
 """
 
 import base64
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ from geodistrict.io.outputs.exports import lonlat
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style, data_url, extent, outlines
 from geodistrict.report.maps.tiles import provider
 from geodistrict.report.page import asset
+from geodistrict.report.scripts import bundle
 from geodistrict.text import shorten
 
 _STEPS_PER_DEGREE = 1_000_000
@@ -67,16 +68,25 @@ def web_map(
         "stepsPerDegree": _STEPS_PER_DEGREE,
         "layers": [view.layer(layer) for layer in layers],
     }
-    data = htmlsafe_json_dumps(content, separators=(",", ":"), allow_nan=False)
     figure: Any = chart.get_root()
     figure.title = html.escape(title)
     figure.header.add_child(_Verbatim(_head()), name="geodistrict")
-    chart.add_child(_Script(f"drawMap({chart.get_name()}, {data});"))
+    add_program(chart, "map", "drawMap", content | {"icon": _icon()})
     return chart
 
 
+def add_program(chart: folium.Map, folder: str, function: str, content: Mapping[str, Any]) -> None:
+    """Add a folder of assets to the page, and call its main.js with the map and some data."""
+    data = htmlsafe_json_dumps(content, separators=(",", ":"), allow_nan=False)
+    figure: Any = chart.get_root()
+    styles = asset(f"report/assets/{folder}/style.css")
+    figure.header.add_child(_Verbatim(f"<style>{styles}</style>"), name=f"geodistrict-{folder}")
+    call = f"{bundle(f'{folder}/main.js')}.{function}({chart.get_name()}, {data});"
+    chart.add_child(_Script(call))
+
+
 class _View:
-    """Turns layers in the working CRS into the JSON that map.js draws."""
+    """Turns layers in the working CRS into the JSON that assets/map/ draws."""
 
     def __init__(self, corners: Floats, crs: pyproj.CRS) -> None:
         self.crs = crs
@@ -102,6 +112,7 @@ class _View:
         return {
             "name": layer.name,
             "shown": layer.shown,
+            "lasting": layer.lasting,
             "note": layer.note,
             "swatch": layer.swatch and _paint(layer.swatch),
             "key": [(_paint(style), meaning) for style, meaning in layer.key],
@@ -158,26 +169,25 @@ def _paint(style: Style) -> dict[str, Any]:
 
 @cache
 def _head() -> str:
-    """Leaflet and our own script and styles, with Leaflet's images inlined."""
+    """Leaflet, with its images inlined."""
     home = Path(leaflet.BASE_DIR)
-
-    def image(name: str) -> str:
-        return "data:image/png;base64," + base64.b64encode((home / name).read_bytes()).decode()
-
     styles = (home / "leaflet.css").read_text(encoding="utf-8")
-    styles = re.sub(r"images/[\w-]+\.png", lambda match: image(match[0]), styles)
+    styles = re.sub(r"images/[\w-]+\.png", lambda match: _image(match[0]), styles)
     script = (home / "leaflet.js").read_text(encoding="utf-8").partition("//# sourceMappingURL")[0]
-    icon = {
-        "iconUrl": image("images/marker-icon.png"),
-        "iconRetinaUrl": image("images/marker-icon-2x.png"),
-        "shadowUrl": image("images/marker-shadow.png"),
+    return f'<link rel="icon" href="data:,">\n<style>{styles}</style>\n<script>{script}</script>'
+
+
+def _icon() -> dict[str, str]:
+    return {
+        "iconUrl": _image("images/marker-icon.png"),
+        "iconRetinaUrl": _image("images/marker-icon-2x.png"),
+        "shadowUrl": _image("images/marker-shadow.png"),
     }
-    return (
-        '<link rel="icon" href="data:,">\n'
-        f"<style>{styles}\n{asset('map.css')}</style>\n"
-        f"<script>{script}</script>\n"
-        f"<script>{asset('map.js')}\nsupportFolium({htmlsafe_json_dumps(icon)});</script>"
-    )
+
+
+def _image(name: str) -> str:
+    png = Path(leaflet.BASE_DIR, name).read_bytes()
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 class _Verbatim(Element):
