@@ -8,6 +8,7 @@ from geodistrict.errors import GeodistrictError, GeodistrictWarning, InputError,
 if TYPE_CHECKING:
     from geodistrict.districts.assignment import assign
     from geodistrict.districts.design import demo, plan
+    from geodistrict.districts.editing.editing import edit
     from geodistrict.districts.evaluation import evaluate
     from geodistrict.districts.inspection import inspect
     from geodistrict.districts.plan import Plan, load_plan
@@ -37,6 +38,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "districts.assignment": ["assign"],
     "districts.design": ["demo", "plan"],
+    "districts.editing.editing": ["edit"],
     "districts.evaluation": ["evaluate"],
     "districts.inspection": ["inspect"],
     "districts.plan": ["Plan", "load_plan"],
@@ -84,6 +86,7 @@ __all__ = [
     "choose_sites",
     "demo",
     "dispatch",
+    "edit",
     "evaluate",
     "inspect",
     "load_plan",

@@ -2,6 +2,7 @@
 
 import shutil
 
+import geopandas as gpd
 import pytest
 
 DESKTOP = {"width": 1280, "height": 800}
@@ -62,6 +63,19 @@ def boxes(page, selector):
         selector,
         """nodes => nodes.map(node => node.getBoundingClientRect())
             .filter(box => box.width > 0).map(box => [box.left, box.top, box.right, box.bottom])""",
+    )
+
+
+def on_screen(page, point, crs):
+    """Where the browser shows a point of the working CRS."""
+    spot = gpd.GeoSeries([point], crs=crs).to_crs(4326)[0]
+    return page.evaluate(
+        """([lat, lon]) => {
+            lon += 360 * Math.round((map.getCenter().lng - lon) / 360);
+            const {x, y} = map.latLngToContainerPoint([lat, lon]);
+            return [x, y];
+        }""",
+        [spot.y, spot.x],
     )
 
 

@@ -14,6 +14,7 @@ from geodistrict import __version__
 from geodistrict.cli.assign import assign
 from geodistrict.cli.demo import demo, in_own_folder
 from geodistrict.cli.dispatch import dispatch
+from geodistrict.cli.edit import edit
 from geodistrict.cli.evaluate import evaluate
 from geodistrict.cli.export import export
 from geodistrict.cli.fleet import fleet
@@ -44,6 +45,7 @@ app.command()(inspect)
 app.command()(guarded(plan, "plan"))
 app.command()(guarded(evaluate, "plan"))
 app.command()(guarded(site, "plan"))
+app.command()(guarded(edit, "plan"))
 app.command()(guarded(study, "study"))
 app.command()(guarded(assign, FILE))
 app.command()(guarded(export, FILE))

@@ -17,6 +17,7 @@ import pyogrio
 import pyproj
 import shapely
 
+from geodistrict.arrays import Shapes
 from geodistrict.districts.sites.files import write_sites
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
@@ -66,6 +67,8 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
         write_csv(table, scratch / "districts.csv")
         if record.units is not None:
             write_csv(record.units, scratch / "units.csv")
+        if record.unit_land is not None:
+            _write_parquet(record.unit_land, scratch / "units.parquet")
         if demand.density is not None:
             _write_density(demand.density, demand.crs, scratch / "demand.parquet")
         if kept:
@@ -148,6 +151,14 @@ def read_plan(folder: StrPath) -> PlanRecord:
             density = _read_density(path)
             _require(np.isclose(density.total, total, rtol=1e-9), "it does not match plan.json")
 
+    unit_land = None
+    if "units.parquet" in content["files"]:
+        with _reading(folder, "units.parquet") as path:
+            unit_land = _read_unit_land(path, crs)
+            known = unit_land[["depot", "lock"]].isin(range(-1, len(names))).all(axis=None)
+            listed = units is not None and unit_land["id"].isin(units.iloc[:, 0]).all()
+            _require(known and listed, "it does not match districts.gpkg")
+
     demand = Demand(region.geometry.iloc[0], crs, mean, covariance, density, source, remarks)
     in_hours = None
     if version > 1:
@@ -166,6 +177,7 @@ def read_plan(folder: StrPath) -> PlanRecord:
         worst_cases=worst_cases,
         units=units,
         in_hours=in_hours,
+        unit_land=unit_land,
     )
 
 
@@ -227,16 +239,29 @@ def _read_layer(package: bytes, layer: str, crs: pyproj.CRS) -> pd.DataFrame:
 
 
 def _write_density(density: Density, crs: pyproj.CRS, path: Path) -> None:
-    """GeoParquet, so that a GIS opens it too."""
     columns = {"demand": density.counts, "evenness": density.evenness}
-    frame = gpd.GeoDataFrame(columns, geometry=density.units, crs=crs)
+    _write_parquet(gpd.GeoDataFrame(columns, geometry=density.units, crs=crs), path)
+
+
+def _write_parquet(frame: gpd.GeoDataFrame, path: Path) -> None:
+    """GeoParquet, so that a GIS opens it too."""
     with path.open("wb") as file:  # Arrow cannot open every name that Python can.
         frame.to_parquet(file, compression="zstd", index=False, write_page_checksum=True)
 
 
-def _read_density(path: Path) -> Density:
+def _read_parquet(path: Path) -> tuple[Any, Shapes]:
     content = pyarrow.BufferReader(path.read_bytes())
     with pyarrow.parquet.ParquetFile(content, page_checksum_verification=True) as file:
         table = file.read()
-    units = shapely.from_wkb(table["geometry"].to_numpy())
+    return table, shapely.from_wkb(table["geometry"].to_numpy())
+
+
+def _read_unit_land(path: Path, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+    table, land = _read_parquet(path)
+    columns = {title: np.array(table[title]) for title in ("id", "depot", "lock")}
+    return gpd.GeoDataFrame(columns, geometry=land, crs=crs)
+
+
+def _read_density(path: Path) -> Density:
+    table, units = _read_parquet(path)
     return Density(units, np.array(table["demand"]), np.array(table["evenness"]))

@@ -145,7 +145,12 @@ class Plan(PlanRecord):
         else:
             from geodistrict.districts.pages.report import plan_report as report
 
-        pages = {"map.html": to_html(self.explore(basemap=basemap)), "report.html": report(self)}
+        chart = self.explore(basemap=basemap)
+        if self.editable:
+            from geodistrict.districts.pages.editor import make_editable
+
+            make_editable(chart, self)
+        pages = {"map.html": to_html(chart), "report.html": report(self)}
         write_plan(self, folder, pages=pages)
 
     def _require_lines(self, member: str, remedy: str) -> None:

@@ -30,6 +30,8 @@ class PlanRecord:
             as text, then `district`.
         in_hours: For a plan in hours, its atoms and roads. Its tables then have `hours` and the
             like in place of weights and workloads.
+        unit_land: For a plan of whole units in straight lines, the units in the region: `id`,
+            `depot` and `lock` (row numbers, or -1) and a shape. Version 0.1 kept none.
     """
 
     summary: dict[str, Any]
@@ -40,3 +42,9 @@ class PlanRecord:
     worst_cases: gpd.GeoDataFrame | None = None
     units: pd.DataFrame | None = None
     in_hours: "HoursRecord | None" = None
+    unit_land: gpd.GeoDataFrame | None = None
+
+    @property
+    def editable(self) -> bool:
+        """Whether it keeps areas that can be moved from one district to another."""
+        return self.in_hours is not None or self.unit_land is not None

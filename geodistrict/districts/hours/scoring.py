@@ -56,10 +56,14 @@ def scored_plan(
     radius: float | None,
     shapes: Shapes | None = None,
     against: GivenDistricts | None = None,
+    recheck: bool = False,
 ) -> Plan:
-    """The plan with these districts, checked on fresh days. `shapes` are those that were given."""
+    """The plan with these districts. `shapes` are those that were given.
+
+    Fresh days check it if its table was `fitted` just now, or with `recheck`.
+    """
     given, survey, labels = draft.given, draft.survey, layout.labels
-    fresh = draft.route(layout, FRESH) if fitted else None
+    fresh = draft.route(layout, FRESH) if fitted or recheck else None
     draft.watch.show(stage="Drawing the borders")
     depots, cautious = np.arange(len(given.depots)), model_kind(model).cautious
     worst = (model, radius) if cautious else (NEARBY, model_kind(NEARBY).radius)

@@ -161,11 +161,14 @@ class Draft:
         plan = scored_plan(self.problem, self.depots, self.demand, districts, solution=solution)
         if against:
             self.facts["baseline"] = self._baseline(against, districts)
-        table = None
+        table = land = None
         if self.units and labels is not None:
             table = self.units.listing(labels, list(self.depots["name"]))
+            ids = self.units.ids[self.units.inside].to_numpy(dtype=object)
+            columns = {"id": ids, "depot": labels, "lock": self.units.locks}
+            land = gpd.GeoDataFrame(columns, geometry=self.units.land, crs=self.demand.crs)
         summary = plan.summary | self.facts | {"warnings": list(self.notes.warnings)}
-        return replace(plan, summary=summary, units=table)
+        return replace(plan, summary=summary, units=table, unit_land=land)
 
     def _baseline(self, given: GivenDistricts, districts: Shapes) -> dict[str, Any]:
         problem, shapes = self.problem, self.in_region(given.shapes)

@@ -99,7 +99,7 @@ def depot_marks(record: PlanRecord, figures: list[dict[str, str]], ranking: list
         for i in ranking
     ]
     key = [(hollow, "Idle: no district")] if idle.any() else []
-    return Layer("Depots", marks, swatch=working, key=key)
+    return Layer("Depots", marks, swatch=working, key=key, lasting=True)
 
 
 def _inwards(spots: Shapes, districts: Shapes) -> Floats:
@@ -121,6 +121,7 @@ def demand_layer(density: Density) -> Layer:
         "Demand per km²",
         key=[(Style(shade, RULE), label) for shade, label in key],
         shading=Shading(density.units, level, [shade for shade, _ in key]),
+        lasting=True,
     )
 
 

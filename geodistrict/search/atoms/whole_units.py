@@ -131,8 +131,8 @@ class UnitSearch:
             for better in self._improvements(board, labels):
                 labels = better
         except KeyboardInterrupt:
-            return self._assignment(labels, "interrupted")
-        return self._assignment(labels, "time_limit" if board.expired else None)
+            return self.assignment(labels, "interrupted")
+        return self.assignment(labels, "time_limit" if board.expired else None)
 
     def _improvements(self, board: Board, labels: Ints) -> Iterator[Ints]:
         problem = self._problem
@@ -165,7 +165,8 @@ class UnitSearch:
             tries=min(_TRIES, _TRIES_A_UNIT * len(labels)),
         )
 
-    def _assignment(self, labels: Ints, stop: str | None) -> Assignment:
+    def assignment(self, labels: Ints, stop: str | None = None) -> Assignment:
+        """The districts of some labels, as they are."""
         board, districts = self._board, self._board.districts(labels)
         split = split_districts(board.borders, labels)
         # Borders leave out a unit's lesser parts, which may still join its district up.

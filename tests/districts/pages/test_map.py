@@ -13,25 +13,12 @@ from geodistrict.districts.pages.map import plan_layers, plan_map
 from geodistrict.geometry.density import Density
 from geodistrict.report.colours import HEAT_SHADES
 from geodistrict.report.page import to_html
-from tests.browser import DESKTOP, PHONE, boxes, overlaps
+from tests.browser import DESKTOP, PHONE, boxes, on_screen, overlaps
 from tests.records import HOSTILE_NAMES, across_180, demand_of, grid_demand, make_record
 
 
 def layer_named(record, name):
     return next(layer for layer in plan_layers(record) if layer.name.startswith(name))
-
-
-def on_screen(page, point, crs):
-    """Where the browser shows a point of the working CRS."""
-    spot = gpd.GeoSeries([point], crs=crs).to_crs(4326)[0]
-    return page.evaluate(
-        """([lat, lon]) => {
-            lon += 360 * Math.round((map.getCenter().lng - lon) / 360);
-            const {x, y} = map.latLngToContainerPoint([lat, lon]);
-            return [x, y];
-        }""",
-        [spot.y, spot.x],
-    )
 
 
 def inside(record, i):

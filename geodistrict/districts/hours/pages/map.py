@@ -69,7 +69,7 @@ def road_layer(record: PlanRecord, corners: int = _ROAD_CORNERS) -> Layer | None
         Mark(shapely.MultiLineString(list(lines[(ranks[row] <= cut) == main])), style)
         for main, style in ((False, _ROAD_STYLES[1]), (True, _ROAD_STYLES[0]))
     ]
-    return Layer("Main roads", marks, swatch=_ROAD_STYLES[0])
+    return Layer("Main roads", marks, swatch=_ROAD_STYLES[0], lasting=True)
 
 
 def _figures(outcome: HoursOutcome, parts: pd.DataFrame | None) -> list[dict[str, str]]:
@@ -86,13 +86,14 @@ def _territory_layers(
         replace(mark, style=replace(mark.style, width=0.7), chooses=None)
         for mark in district_marks(parts, _figures(outcome, parts))
     ]
+    fills = [mark for mark in fills if not mark.shape.is_empty]  # An edit may empty a territory.
     outline, dot = Style(stroke=INK, width=2.2), Style(fill="#ffffff", stroke=INK, radius=2.5)
     borders = [
         Mark(shape.boundary, outline)
         for shape in outcome.record.districts.geometry
         if not shape.is_empty
     ]
-    spots = shapely.points(inner_points(parts.geometry.to_numpy()))
+    spots = shapely.points(inner_points(np.array([mark.shape for mark in fills])))
     labels = [
         replace(mark, shape=spot, style=dot, label=mark.title)
         for mark, spot in zip(fills, spots, strict=True)
@@ -102,7 +103,7 @@ def _territory_layers(
             Layer("Territories", fills, swatch=fills[0].style),
             Layer("Districts", borders, swatch=outline),
         ],
-        [Layer("Territory names", labels, swatch=dot)],
+        [Layer("Territory names", labels, swatch=dot, lasting=True)],
     )
 
 

@@ -125,7 +125,7 @@ def _days(outcome: HoursOutcome) -> dict[str, Any] | None:
         return None
     dates = pd.DatetimeIndex(daily["date"].unique())
     hours = pd.DataFrame(daily["hours"].to_numpy().reshape(len(dates), -1), index=dates)
-    weekdays = hours.groupby(dates.weekday).mean()
+    weekdays = hours.groupby(dates.day_of_week).mean()
     shown, along = sorted(outcome.ranking[:_MOST_CHARTS]), (dates - dates[0]).days.to_numpy()
     places = 100 * (along + 0.5) / (along[-1] + 1)
     return {

@@ -1,0 +1,1 @@
+"""Change a finished plan by hand: its areas, their figures, and the new plan."""
