@@ -68,7 +68,7 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
         if record.units is not None:
             write_csv(record.units, scratch / "units.csv")
         if record.unit_land is not None:
-            _write_parquet(record.unit_land, scratch / "units.parquet")
+            _write_parquet(record.unit_land, scratch / "unit_land.parquet")
         if demand.density is not None:
             _write_density(demand.density, demand.crs, scratch / "demand.parquet")
         if kept:
@@ -152,8 +152,8 @@ def read_plan(folder: StrPath) -> PlanRecord:
             _require(np.isclose(density.total, total, rtol=1e-9), "it does not match plan.json")
 
     unit_land = None
-    if "units.parquet" in content["files"]:
-        with _reading(folder, "units.parquet") as path:
+    if "unit_land.parquet" in content["files"]:
+        with _reading(folder, "unit_land.parquet") as path:
             unit_land = _read_unit_land(path, crs)
             known = unit_land[["depot", "lock"]].isin(range(-1, len(names))).all(axis=None)
             listed = units is not None and unit_land["id"].isin(units.iloc[:, 0]).all()

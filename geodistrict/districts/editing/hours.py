@@ -70,7 +70,7 @@ def rescore_hours(
     after = scored_plan(
         draft, layout, sized, model=model, radius=radius, against=against, recheck=True
     )
-    summary = after.summary | {"total_demand": before.demand.total}
+    summary: dict[str, Any] = after.summary | {"total_demand": before.demand.total}
     if (drivers := before.territories) is not None:
         summary["baseline"]["territories"] = drivers[["name", "hours"]].to_dict("records")
     return replace(after, summary=summary, demand=before.demand)
