@@ -5,10 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from geodistrict.cli.options import Crs, PlanFolder
+from geodistrict.cli.options import Crs, PlanFolder, grouped
 from geodistrict.cli.terminal import print_table, printable
 
 
+@grouped
 def assign(
     plan: PlanFolder,
     points: Annotated[
@@ -25,7 +26,7 @@ def assign(
     crs: Crs = None,
     layer: Annotated[str | None, Option(metavar="NAME", help="The layer or sheet.")] = None,
 ) -> None:
-    """Add a district column to a file of points, and flag those outside the region."""
+    """Add each point's district and any territory, and flag those outside the region."""
     from geodistrict.districts import assignment
     from geodistrict.districts.plan import load_plan
 

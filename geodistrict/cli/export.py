@@ -15,6 +15,9 @@ def export(
         Path,
         typer.Option("--output", "-o", metavar="FILE", help="Its suffix names the format."),
     ],
+    territories: Annotated[
+        bool, typer.Option("--territories", help="Write the territories in place of the districts.")
+    ] = False,
 ) -> None:
     """Write a plan's districts for a GIS, or its map as a picture.
 
@@ -24,5 +27,5 @@ def export(
     """
     from geodistrict.districts.plan import load_plan
 
-    load_plan(plan).export(output)
+    load_plan(plan).export(output, territories=territories)
     print(f"Wrote {printable(output)}")

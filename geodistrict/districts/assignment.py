@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from geodistrict.arrays import Bools, Ints
 from geodistrict.districts.plan import Plan, as_plan
+from geodistrict.districts.serving import among_districts, territories_at
 from geodistrict.errors import InputError
-from geodistrict.geometry.locate import nearest_depots, nearest_shapes, touching, within
+from geodistrict.geometry.locate import nearest_shapes, touching, within
 from geodistrict.io.crs import LONLAT
 from geodistrict.io.formats import files
 from geodistrict.io.formats.layers import Source
@@ -18,6 +18,8 @@ from geodistrict.io.notes import Notes
 from geodistrict.io.origins import traced
 from geodistrict.io.outputs.labelled import check_output, with_labels, write_labelled
 from geodistrict.io.outputs.saving import StrPath
+from geodistrict.io.parsing.columns import rows_named
+from geodistrict.io.reading import settings
 from geodistrict.io.regions import Region
 from geodistrict.text import counted
 
@@ -42,7 +44,8 @@ def assign(
 ) -> pd.DataFrame:
     """Add each point's district to its row.
 
-    A point on a border, or in districts that overlap, goes to the nearest of their depots.
+    A point on a border, or in districts that overlap, goes to the nearest of their depots; in
+    a plan in hours, to the district that the plan counted it in.
 
     Args:
         plan: A plan, or its folder.
@@ -56,6 +59,7 @@ def assign(
     Returns:
         Every row and column in order, then `district` and `district_note`. The note is empty, or
         one of "outside the region", "between districts", "in several districts" and "no position".
+        A plan with territories adds `territory`, or with another `column`, `COLUMN_territory`.
 
     Raises:
         InputError: The points are unreadable, far from the region, or have such a column already.
@@ -66,21 +70,33 @@ def assign(
     if output is not None:
         check_output(output, points)
     rows = read_points(points, crs=crs, layer=layer, missing_ok=True)
-    titles = column, f"{column}_note"
+    titles = [column, f"{column}_note"]
+    if plan.territories is not None:
+        titles.append("territory" if column == "district" else f"{column}_territory")
     for title in rows.table.columns:
         if str(title).casefold() in map(str.casefold, titles):
             raise InputError(
                 f"{rows.name} has a column {title} already. Name the new one with --column."
             )
-    district, note = _label(plan, rows, nearest)
-    labels = pd.DataFrame({titles[0]: district, titles[1]: note}, index=rows.table.index)
-    frame = with_labels(points, rows, labels)
+    texts = _label(plan, rows, nearest)
+    labels = pd.DataFrame(dict(zip(titles, texts, strict=True)), index=rows.table.index)
+    frame, skipped = with_labels(points, rows, labels), _skipped(rows)
     if output is not None:
-        write_labelled(frame, output, source=points, points=rows, labels=labels)
-    return frame
+        write_labelled(frame, output, source=points, points=rows, labels=labels, skipped=skipped)
+    return frame[~skipped] if skipped.any() else frame
 
 
-def _label(plan: Plan, rows: Points, nearest: bool) -> tuple[Any, Any]:
+def _skipped(rows: Points) -> Bools:
+    skipped: Bools = np.isnan(rows.xy[:, 0]) & settings().skip_blank
+    if skipped.any():
+        Notes().warn(
+            f"{rows.name}: left out {counted(skipped.sum(), 'row')} with no position, or 0, 0: "
+            f"{rows_named(rows.table, skipped)}."
+        )
+    return skipped
+
+
+def _label(plan: Plan, rows: Points, nearest: bool) -> list[Any]:
     xy, shapes = rows.xy_in(plan.demand.crs), plan.districts.geometry.to_numpy()
     placed = ~np.isnan(rows.xy[:, 0])
     inside = np.zeros(len(xy), dtype=bool)
@@ -89,7 +105,7 @@ def _label(plan: Plan, rows: Points, nearest: bool) -> tuple[Any, Any]:
         _refuse_elsewhere(plan, rows, placed)
 
     hits = touching(shapes, xy, _ON_BORDER_M)
-    district = nearest_depots(hits, xy, shapely.get_coordinates(plan.depots.geometry))
+    district = among_districts(plan, hits, xy)
     shared = np.flatnonzero(np.bincount(hits.point, minlength=len(xy)) > 1)
     deep = within(shapes, xy[shared], margin=-_ON_BORDER_M).point
     overlap = np.isin(np.arange(len(xy)), shared[np.bincount(deep, minlength=len(shared)) > 1])
@@ -101,7 +117,10 @@ def _label(plan: Plan, rows: Points, nearest: bool) -> tuple[Any, Any]:
     if nearest:
         lost = (district < 0) & np.isfinite(xy.sum(axis=1))
         district[lost] = nearest_shapes(shapes, xy[lost])
-    return _texts(list(plan.districts["name"]), district), _texts(list(cases), case)
+    texts = [_texts(list(plan.districts["name"]), district), _texts(list(cases), case)]
+    if plan.territories is not None:
+        texts.append(_texts(list(plan.territories["name"]), territories_at(plan, xy, district)))
+    return texts
 
 
 def _texts(texts: list[str], chosen: Ints) -> Any:

@@ -113,20 +113,23 @@ class Plan(PlanRecord):
 
         return plot_plan(self, ax=ax, pyplot=True)
 
-    def export(self, path: StrPath) -> None:
+    def export(self, path: StrPath, *, territories: bool = False) -> None:
         """Write the districts or their map, whole or not at all, in place of any earlier file.
 
         Args:
             path: Its suffix names the format: .shp, .zip (a zipped shapefile), .kml, .gpkg,
-                .geojson or .csv for the districts; .png, .svg or .pdf for the map.
+                .geojson or .csv for the districts; .png, .svg or .pdf for the map. A .gpkg, a
+                .kml and the map also hold any territories.
+            territories: Write the territories in place of the districts.
         """
+        if territories and self.territories is None:
+            raise InputError("The plan has no territories. Plan again with --territories K.")
         check_file(path, result=self)
         suffix = Path(path).suffix.lower()
         if suffix in SUFFIXES:
             from geodistrict.report.colours import district_colours
 
-            colours = district_colours(self.districts.geometry.to_numpy())
-            export_districts(self, path, colours=colours)
+            export_districts(self, path, colours=district_colours, territories=territories)
         elif suffix in _PICTURES:
             from geodistrict.districts.pages.plot import plot_plan
             from geodistrict.report.maps.plot import save_figure

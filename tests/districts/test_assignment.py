@@ -233,6 +233,18 @@ def test_the_command_counts_the_points_of_each_district(halves, tmp_path, cli):
     assert list(pd.read_csv(tmp_path / "out.csv")["district"].fillna("")) == ["East", "East", ""]
 
 
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "gpkg"])
+def test_the_command_takes_the_options_of_every_table(halves, tmp_path, cli, suffix):
+    halves.save(tmp_path / "plan")
+    source, output = tmp_path / "in.csv", tmp_path / f"out.{suffix}"
+    source.write_text(f"name,a,b\nЯ,{EAST}\nБ,,\nЮ,{WEST}\nЖ,0,0\n", "cp1251")
+    given = "assign", tmp_path / "plan", source, "-o", output, "--encoding", "cp1251"
+    run = cli(*given, "--coordinates", "a", "b", "--skip-blank")
+    assert "left out 2 rows with no position" in " ".join(run.err.split())
+    back = {"csv": pd.read_csv, "xlsx": pd.read_excel, "gpkg": gpd.read_file}[suffix](output)
+    assert back[["name", "district"]].to_numpy().tolist() == [["Я", "East"], ["Ю", "West"]]
+
+
 @pytest.mark.filterwarnings("ignore:.*Non-conformant content")
 @pytest.mark.parametrize("suffix", [".gpkg", ".geojson"])
 @pytest.mark.parametrize("zones", [("", ""), ("Z", "Z"), ("-06:00", "-05:00"), ("", "+02:00")])

@@ -6,7 +6,7 @@ import re
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -30,25 +30,42 @@ SUFFIXES = (".shp", ".zip", ".kml", ".gpkg", ".geojson", ".csv")
 
 # A straight boundary curves in degrees. With a corner every kilometre it strays by centimetres.
 _LONGEST_EDGE_M = 1000
-_SHAPEFILE_NAMES = {"workload_km": "work_km", "census_workload_km": "census_km"}
+_SHAPEFILE_NAMES = {
+    "workload_km": "work_km", "census_workload_km": "census_km", "driving_hours": "drive_h",
+    "worst_hours": "worst_h", "routed_hours": "routed_h", "routed_driving_hours": "rt_drive_h",
+    "territories": "n_territ", "vehicles_needed": "veh_needed", "vehicles_needed_fit": "needed_fit",
+    "vehicles_busy": "veh_busy", "vehicles_busy_fit": "busy_fit",
+}  # fmt: skip
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def export_districts(record: PlanRecord, path: StrPath, *, colours: Sequence[str] = ()) -> None:
+def export_districts(
+    record: PlanRecord,
+    path: StrPath,
+    *,
+    colours: Callable[[Shapes], Sequence[str]] | None = None,
+    territories: bool = False,
+) -> None:
     """Write the districts in the format that the file's suffix names.
 
     Args:
         record: The plan.
-        path: A name that ends in one of `SUFFIXES`. A .zip holds a shapefile.
-        colours: Each district's fill as `#rrggbb`, for KML.
+        path: A name that ends in one of `SUFFIXES`. A .zip holds a shapefile. A .gpkg or a .kml
+            also holds any territories.
+        colours: Gives each of some shapes a fill as `#rrggbb`, for KML.
+        territories: Write the territories alone.
     """
+    layers = {} if territories else {"districts": record.districts}
+    if record.in_hours and record.in_hours.territories is not None:
+        layers["territories"] = record.in_hours.territories
+    first = next(iter(layers.values()))
     writers = {
-        ".shp": lambda draft: _write_shapefile(record.districts, draft.with_suffix(".shp")),
-        ".zip": lambda draft: _write_zipped_shapefile(record.districts, draft),
-        ".kml": lambda draft: _write_kml(record, draft, colours),
-        ".gpkg": lambda draft: write_geopackage({"districts": record.districts}, draft),
-        ".geojson": lambda draft: write_geojson(record.districts, draft),
-        ".csv": lambda draft: write_csv(attributes(record.districts), draft),
+        ".shp": lambda draft: _write_shapefile(first, draft.with_suffix(".shp")),
+        ".zip": lambda draft: _write_zipped_shapefile(first, draft),
+        ".kml": lambda draft: _write_kml(layers, record.depots, draft, colours),
+        ".gpkg": lambda draft: write_geopackage(layers, draft),
+        ".geojson": lambda draft: write_geojson(first, draft),
+        ".csv": lambda draft: write_csv(attributes(first), draft),
     }
     with saving_file(path, result=record) as draft:
         writers[Path(path).suffix.lower()](draft)
@@ -208,35 +225,43 @@ def _write_zipped_shapefile(districts: gpd.GeoDataFrame, path: Path) -> None:
             archive.write(part, part.name)
 
 
-def _write_kml(record: PlanRecord, path: Path, colours: Sequence[str]) -> None:
+def _write_kml(
+    layers: Mapping[str, gpd.GeoDataFrame],
+    depots: gpd.GeoDataFrame,
+    path: Path,
+    colours: Callable[[Shapes], Sequence[str]] | None,
+) -> None:
     """GDAL's own KML has no colours, so that every district would look alike."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _tag(root, "Document")
-    districts, depots = _tag(document, "Folder"), _tag(document, "Folder")
-    _tag(districts, "name", "districts")
-    _tag(depots, "name", "depots")
-    rows = plain(attributes(record.districts).to_dict("records"))
-    spots = record.depots.geometry.to_crs("EPSG:4326")
-    for i, (row, shape) in enumerate(zip(rows, _on_globe(record.districts), strict=True)):
-        district, depot = _tag(districts, "Placemark"), _tag(depots, "Placemark")
-        _tag(district, "name", row["name"])
-        _tag(depot, "name", row.pop("name"))
-        _coordinates(_tag(depot, "Point"), spots.iloc[i])
-        if colours:
-            blue_green_red = bytes.fromhex(colours[i][1:])[::-1].hex()
-            _tag(district, "Style/PolyStyle/color", f"99{blue_green_red}")
-        data = _tag(district, "ExtendedData")
-        for column, value in row.items():
-            if value is not None:
-                _tag(SubElement(data, "Data", name=column), "value", value)
-        if not shape.is_empty:
-            pieces = _tag(district, "MultiGeometry")
-            for piece in shape.geoms:
-                polygon = _tag(pieces, "Polygon")
-                _coordinates(_tag(polygon, "outerBoundaryIs/LinearRing"), piece.exterior)
-                for hole in piece.interiors:
-                    _coordinates(_tag(polygon, "innerBoundaryIs/LinearRing"), hole)
+    for name, frame in layers.items():
+        _tag(folder := _tag(document, "Folder"), "name", name)
+        fills = colours(frame.geometry.to_numpy()) if colours else [""] * len(frame)
+        rows = plain(attributes(frame).to_dict("records"))
+        for row, shape, fill in zip(rows, _on_globe(frame), fills, strict=True):
+            _describe(_tag(folder, "Placemark"), row, shape, fill)
+    _tag(folder := _tag(document, "Folder"), "name", "depots")
+    for name, spot in zip(depots["name"], depots.geometry.to_crs("EPSG:4326"), strict=True):
+        _tag(depot := _tag(folder, "Placemark"), "name", name)
+        _coordinates(_tag(depot, "Point"), spot)
     ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _describe(place: Element, row: dict[str, object], shape: shapely.Geometry, fill: str) -> None:
+    _tag(place, "name", row.pop("name"))
+    if fill:
+        _tag(place, "Style/PolyStyle/color", f"99{bytes.fromhex(fill[1:])[::-1].hex()}")
+    data = _tag(place, "ExtendedData")
+    for column, value in row.items():
+        if value is not None:
+            _tag(SubElement(data, "Data", name=column), "value", value)
+    if not shape.is_empty:
+        pieces = _tag(place, "MultiGeometry")
+        for piece in shape.geoms:
+            polygon = _tag(pieces, "Polygon")
+            _coordinates(_tag(polygon, "outerBoundaryIs/LinearRing"), piece.exterior)
+            for hole in piece.interiors:
+                _coordinates(_tag(polygon, "innerBoundaryIs/LinearRing"), hole)
 
 
 def _tag(parent: Element, path: str, text: object = "") -> Element:

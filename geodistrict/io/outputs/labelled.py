@@ -5,6 +5,7 @@ import io
 import shutil
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, repeat
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
+from geodistrict.arrays import Bools
 from geodistrict.errors import InputError, OutputError
 from geodistrict.io.crs import LONLAT
 from geodistrict.io.formats import files
@@ -64,11 +66,19 @@ def write_labelled(
     source: files.File | pd.DataFrame,
     points: Points,
     labels: pd.DataFrame,
+    skipped: Bools,
 ) -> None:
-    """Write what `with_labels` gave. A table in its own format is extended, not written anew."""
+    """Write what `with_labels` gave, less the rows `skipped`.
+
+    A table in its own format is extended. Only a workbook that loses rows is written anew.
+    """
     path = Path(path)
     suffix = path.suffix.lower()
     file = source if isinstance(source, files.File) and _same_suffix(source, path) else None
+    if skipped.any():
+        frame = frame[~skipped]
+        points = replace(points, table=points.table[~skipped], xy=points.xy[~skipped])
+        file = file if file and file.format is files.TEXT else None
     is_text = isinstance(source, files.File) and source.format.kind == "table"
     if is_text and not file and suffix != ".csv":
         separator = points.table.attrs.get("separator")
@@ -78,7 +88,7 @@ def write_labelled(
         return
     with saving_file(path) as draft:
         if file and file.format is files.TEXT:
-            _extend_text(file, points, labels, draft)
+            _extend_text(file, points, labels, skipped, draft)
         elif file and file.format is files.EXCEL:
             header = points.table.attrs["header_row"]
             draft.write_bytes(extended_workbook(file, points.layer, header, labels))
@@ -160,27 +170,29 @@ def _write_shapefile(frame: gpd.GeoDataFrame, path: Path) -> None:
             shutil.copyfile(part, target.with_suffix(part.suffix))
 
 
-def _extend_text(file: files.File, points: Points, labels: pd.DataFrame, path: Path) -> None:
+def _extend_text(
+    file: files.File, points: Points, labels: pd.DataFrame, skipped: Bools, path: Path
+) -> None:
     data = read_utf8(file, Notes(warnings=list(points.warnings)))
     separator, header = (points.table.attrs[key] for key in ("separator", "header_row"))
     kind = labels.groupby(list(labels.columns), sort=False).ngroup()
     kinds = [*labels[~kind.duplicated()].itertuples(index=False), labels.columns]
     tails = ["".join(separator + _cell(cell, separator) for cell in cells) for cells in kinds]
-    # A title or a blank row has no tail.
-    tail_of = pd.concat([kind, pd.Series({header: len(kinds) - 1})])
+    # A title or a blank row has an empty tail, and a skipped row has None.
+    tail_of = pd.concat([kind.mask(skipped, -2), pd.Series({header: len(kinds) - 1})])
     by_row = tail_of.reindex(range(1, labels.index.max() + 1), fill_value=-1).tolist()
-    tails.append("")
     # Excel needs a byte-order mark to see UTF-8. Scripts trip over one, so ASCII goes without.
     encoding = "ascii" if data.isascii() and "".join(tails).isascii() else "utf-8-sig"
+    endings = [*tails, None, ""]
     with path.open("w", encoding=encoding, newline="") as stream:
-        stream.writelines(_extended_rows(data, separator, (tails[at] for at in by_row)))
+        stream.writelines(_extended_rows(data, separator, (endings[at] for at in by_row)))
 
 
-def _extended_rows(data: bytes, separator: str, tails: Iterator[str]) -> Iterator[str]:
+def _extended_rows(data: bytes, separator: str, tails: Iterator[str | None]) -> Iterator[str]:
     width, endless = 0, chain(tails, repeat(""))
     for (cells, typed), tail in zip(records(data, separator), endless, strict=False):
         if not tail:
-            yield typed
+            yield "" if tail is None else typed
             continue
         width = width or len(cells)
         text = typed.rstrip("\r\n")

@@ -16,7 +16,7 @@ from tests.records import HOSTILE_NAMES, across_180, make_record
 @pytest.mark.parametrize("name", ["d.shp", "d.zip", "d.shp.zip", "d.kml", "d.gpkg", "d.GeoJSON"])
 def test_gdal_reads_back_the_names_and_shapes(tmp_path, name):
     record = make_record(HOSTILE_NAMES, idle=True)
-    export_districts(record, tmp_path / name, colours=["#112233"] * 8)
+    export_districts(record, tmp_path / name, colours=lambda _: ["#112233"] * 8)
     layer = "districts" if name == "d.kml" else None
     read = gpd.read_file(tmp_path / name, layer=layer).rename(columns={"Name": "name"})
     assert read["name"].tolist() == HOSTILE_NAMES
@@ -38,7 +38,7 @@ def test_a_shapefile_has_readable_short_columns_and_no_stale_index(tmp_path):
 
 def test_kml_has_colours_in_its_own_byte_order_and_the_depots(tmp_path):
     record = make_record(["A\x07"])
-    export_districts(record, tmp_path / "d.kml", colours=["#112233"])
+    export_districts(record, tmp_path / "d.kml", colours=lambda _: ["#112233"])
     assert ElementTree.parse(tmp_path / "d.kml").findtext(".//{*}color") == "99332211"
     depots = gpd.read_file(tmp_path / "d.kml", layer="depots").to_crs(record.demand.crs)
     assert depots.distance(record.depots)[0] < 0.01
