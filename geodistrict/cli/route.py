@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from geodistrict.cli.hours import RoadFile
 from geodistrict.cli.options import Depots, Output, Seed, Workers, grouped
 from geodistrict.cli.terminal import counter, print_table, printable
 from geodistrict.errors import InputError
@@ -30,7 +31,11 @@ class Routing:
         int | None, Option(metavar="K", help="The most routes from each depot.")
     ] = None
     speed: Annotated[
-        float | None, Option(metavar="KMH", help="The speed in a straight line. By default, 30.")
+        float | None, Option(metavar="KMH", help="Without roads. By default, the plan's or 30.")
+    ] = None
+    service: Annotated[
+        float | None,
+        Option(metavar="MIN", help="Minutes at a stop, if the table gives none."),
     ] = None
     shift: Annotated[
         tuple[str, str] | None, Option(metavar="FROM TO", help="The working day, as 08:00 17:30.")
@@ -80,6 +85,7 @@ def route(
     ],
     output: Output,
     depots: Depots,
+    roads: RoadFile,
     routing: Routing,
     uncertainty: Uncertainty,
     workers: Workers,
@@ -99,6 +105,8 @@ def route(
         raise InputError(f"--{next(iter(uncertain))} cannot go with --method {method}. Drop one.")
     given: dict[str, Any] = vars(routing) | (uncertain or {"method": method})
     given |= {"depots": depots.read() if depots.depots else None, "crs": depots.crs}
+    # The roads are read once it is known where the stops are.
+    given["roads"] = roads.read if roads.roads else roads.read()
     with workers.open() as executor, counter("Routing") as progress:
         solve = robust_routes if uncertain else route_day
         result: Any = solve(stops, **given, executor=executor, progress=progress)
@@ -116,12 +124,15 @@ def _print_routes(routes: "Routes", lead: str) -> None:
 
     trips = routes.trips
     length = "km" if "km" in trips else "length"
-    if trips["depot"].nunique() > 1:
+    team = "territory" if "territory" in trips else "depot"
+    if trips[team].nunique() > 1:
+        timed = "minutes" in trips
         rows = [
             [shorten(name, 40), len(own), f"{own['stops'].sum():,}", number(own[length].sum())]
-            for name, own in trips.groupby("depot", sort=False)
+            + ([number(own["minutes"].sum() / 60)] if timed else [])
+            for name, own in trips.groupby(team, sort=False)
         ]
-        print_table(["Depot", "Routes", "Stops", "Length km"], rows)
+        print_table([team.capitalize(), "Routes", "Stops", "Length km", *["Hours"] * timed], rows)
         print()
     print(f"{lead}{routes}")
     if routes.columns:
@@ -149,7 +160,8 @@ def _print_comparison(result: "RobustRoutes") -> None:
         ]
         for row in result.table.itertuples()
     ]
-    titles = ["Method", "Status", "Routes", "Length", "Extra", "Worst unmet", "Of demand"]
+    cost = "Driving hours" if "unit" in result.settings else "Length"
+    titles = ["Method", "Status", "Routes", cost, "Extra", "Worst unmet", "Of demand"]
     print_table(titles, rows)
     settings = result.settings
     print(

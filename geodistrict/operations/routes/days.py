@@ -1,6 +1,7 @@
 """A day's work from any source, as one routing problem for each depot."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,30 +10,26 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
-import shapely
-from scipy.spatial import KDTree
 
 from geodistrict.arrays import Floats, Ints
+from geodistrict.districts.serving import stops_a_trip
 from geodistrict.errors import InputError, require_count, require_positive
-from geodistrict.geometry.locate import district_of
-from geodistrict.io.crs import LONLAT, ground_distance, move, working_crs
 from geodistrict.io.formats.files import FilePath
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depots import as_depots, require_apart
 from geodistrict.io.inputs.instances import is_instance, read_instance
 from geodistrict.io.inputs.stops import Stops, read_stops
-from geodistrict.io.inputs.strays import warn_of_strays
 from geodistrict.io.notes import Notes
-from geodistrict.io.parsing.columns import looks_numeric, refuse_rows, row_name
+from geodistrict.io.parsing.columns import looks_numeric
 from geodistrict.io.parsing.times import clock, read_windows, to_minutes
+from geodistrict.operations.routes.driving import Driving
+from geodistrict.operations.routes.sharing import depots_of, driving_for, locate, teams
 from geodistrict.records.plan import PlanRecord
-from geodistrict.text import counted, listing
+from geodistrict.text import listing
 from geodistrict.vehicles.routes.diagnosis import diagnose
 from geodistrict.vehicles.routes.problem import Infeasible, Problem
 
 _SPEED_KMH = 30.0
-# Beyond these distances from any depot, a wrong position is likelier than a long drive.
-_NEAREST_STOP_M, _FARTHEST_STOP_M = 300e3, 2000e3
 
 
 @dataclass(frozen=True)
@@ -43,28 +40,34 @@ class FleetOptions:
     vehicles: int | None = None
     speed: float | None = None
     shift: tuple[str, str] | None = None
+    service: float | None = None
 
     def __post_init__(self) -> None:
         sizes = {"capacity": self.capacity, "speed": self.speed}
         require_positive(**{name: size for name, size in sizes.items() if size is not None})
         if self.vehicles is not None:
             require_count(vehicles=self.vehicles)
+        if self.service is not None and not 0 <= self.service <= 1440:
+            raise InputError(f"--service takes 0 to 1,440 minutes, not {self.service:g}.")
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """Stops shared among depots. With a CRS, lengths are metres and times are minutes.
+    """Stops shared among depots. With a CRS, times are minutes, and straight lengths metres.
 
     Attributes:
         name: What messages call the source.
         names: What each stop is called. A name may be blank.
-        depots: The depots' names.
-        problems: One for each depot.
-        members: For each depot, the positions of its stops in the source, counted from 0.
+        depots: The name of each problem's depot.
+        problems: One for each depot, or for each territory.
+        members: For each problem, the positions of its stops in the source, counted from 0.
         crs: That of the problems' points. None for a benchmark's plain coordinates.
         stops: The table that was read, if one was.
         plan: The plan that shared the stops out, if one did.
         notes: The warnings so far.
+        territories: The name of each problem's territory, if there are any.
+        driving: The travel, if routes are to be quick rather than short.
+        metres: With `driving`, what it gave for each problem's legs.
     """
 
     name: str
@@ -76,14 +79,36 @@ class Day:
     stops: Stops | None = None
     plan: PlanRecord | None = None
     notes: Notes = field(default_factory=Notes)
+    territories: list[str] | None = None
+    driving: Driving | None = None
+    metres: Sequence[Floats | None] = ()
+
+    def driven(self, driving: Driving) -> "Day":
+        """The same day on some travel."""
+        problems, metres = zip(*map(driving.timed, self.problems), strict=True)
+        return replace(self, problems=list(problems), driving=driving, metres=metres)
+
+    @property
+    def size(self) -> int:
+        """The number of stops to route."""
+        return sum(map(len, self.members))
+
+    @property
+    def unreached(self) -> Ints:
+        """The stops that no road reaches, counted from 0."""
+        return np.setdiff1d(np.arange(len(self.names)), np.concatenate(self.members))
 
     @property
     def unit(self) -> float:
-        """The reported unit of length in the problems' own: a kilometre, if there is a CRS."""
+        """The reported unit of cost in the problems' own: an hour, a kilometre, or the file's."""
+        if self.driving:
+            return 60 * self.problems[0].speed
         return 1.0 if self.crs is None else 1000.0
 
     def place(self, depot: int) -> str:
         """How a message about one depot's stops begins."""
+        if self.territories and self.territories[depot]:
+            return f"{self.name}, territory {self.territories[depot]}"
         return self.name + (f", depot {self.depots[depot]}" if len(self.depots) > 1 else "")
 
     def time(self, value: float) -> str:
@@ -96,6 +121,7 @@ def read_day(
     *,
     depots: Source | None = None,
     plan: PlanRecord | None = None,
+    roads: Any = None,
     fleet: FleetOptions,
     load: str | None = None,
     crs: Any = None,
@@ -108,7 +134,8 @@ def read_day(
     """
     if isinstance(stops, str | os.PathLike) and is_instance(stops):
         for_tables: dict[str, object] = {"depots": depots, "plan": plan, "load": load}
-        for_tables |= {"speed": fleet.speed, "shift": fleet.shift}
+        for_tables |= {"speed": fleet.speed, "shift": fleet.shift, "roads": roads}
+        for_tables |= {"service": fleet.service}
         if given := [f"--{name}" for name, value in for_tables.items() if value is not None]:
             raise InputError(f"{stops} has its own depot, loads and times. Leave out {given[0]}.")
         day = _instance_day(stops, fleet)
@@ -116,9 +143,10 @@ def read_day(
         notes = Notes()
         rows = read_stops(stops, load=load, crs=crs, layer=layer, notes=notes)
         if plan is not None and depots is None:
-            day = _table_day(rows, plan.depots, plan, fleet, notes)
+            day = _table_day(rows, plan.depots, plan, roads, fleet, notes)
         elif plan is None and depots is not None:
-            day = _table_day(rows, require_apart(as_depots(depots, crs=crs)), None, fleet, notes)
+            sites = require_apart(as_depots(depots, crs=crs))
+            day = _table_day(rows, sites, None, roads, fleet, notes)
         else:
             raise InputError(f"To route {rows.points.name}, give either --depots or --plan.")
     for depot, problem in enumerate(day.problems):
@@ -144,14 +172,28 @@ def _table_day(
     stops: Stops,
     depots: gpd.GeoDataFrame,
     plan: PlanRecord | None,
+    roads: Any,
     fleet: FleetOptions,
     notes: Notes,
 ) -> Day:
-    """Give each stop to its district's depot, or without a plan to the nearest."""
+    """Give each stop to its territory or district, or without a plan to the nearest depot."""
     name, count = stops.points.name, len(stops.names)
-    crs, places, bases, owner = _locate(stops, depots, plan, notes)
+    rows = stops.points.table.index
+    labels = np.array(
+        [
+            f"{rows.name or 'row'} {row}" + (f" ({called})" if called else "")
+            for row, called in zip(rows, stops.names, strict=True)
+        ],
+        dtype=object,
+    )
+    crs, places, bases = locate(stops, depots, plan, notes)
+    driving = driving_for(plan, roads, fleet.speed, np.vstack([places, bases]), crs, notes)
+    names = list(depots["name"])
+    owner = depots_of(places, bases, plan, driving, (name, labels, names), notes)
+    homes, territories, members = teams(plan, places, owner, len(depots))
+
     capacity = _capacity(stops, plan, fleet.capacity, notes)
-    loads = stops.loads
+    loads, service = stops.loads, _service(stops, plan, fleet.service, notes)
     if loads is None:
         loads = np.full(count, 1.0 if stops.pickups is None else 0.0)
     if "vehicles" in depots and fleet.vehicles is None:
@@ -163,19 +205,9 @@ def _table_day(
     if windows is None and hours is not None:
         windows = np.tile([0.0, np.inf], (count, 1))
 
-    rows = stops.points.table.index
-    labels = np.array(
-        [
-            f"{rows.name or 'row'} {row}" + (f" ({called})" if called else "")
-            for row, called in zip(rows, stops.names, strict=True)
-        ],
-        dtype=object,
-    )
-
     def own(values: Any, members: Ints, first: Any = 0.0) -> Any:
         return None if values is None else np.concatenate([[first], values[members]])
 
-    members = [np.flatnonzero(owner == depot) for depot in range(len(depots))]
     problems = [
         Problem(
             points=own(places, mine, bases[depot]),
@@ -184,51 +216,32 @@ def _table_day(
             vehicles=fleet.vehicles,
             pickups=own(stops.pickups, mine),
             windows=own(windows, mine, (0.0, np.inf) if hours is None else hours[depot]),
-            service=own(stops.service, mine),
+            service=own(service, mine),
             speed=(fleet.speed or _SPEED_KMH) * 1000 / 60,
             labels=own(labels, mine, "the depot"),
         )
-        for depot, mine in enumerate(members)
+        for depot, mine in zip(homes, members, strict=True)
     ]
-    return Day(name, stops.names, list(depots["name"]), problems, members, crs, stops, plan, notes)
+    day = Day(
+        name, stops.names, [names[depot] for depot in homes], problems, members, crs, stops, plan,
+        notes, territories,
+    )  # fmt: skip
+    return day.driven(driving) if driving else day
 
 
-def _locate(
-    stops: Stops, depots: gpd.GeoDataFrame, plan: PlanRecord | None, notes: Notes
-) -> tuple[pyproj.CRS, Floats, Floats, Ints]:
-    """The working CRS, the stops and the depots in it, and each stop's depot."""
-    points, name = stops.points, stops.points.name
-    bases = shapely.get_coordinates(depots.geometry)
-    lonlat, base_lonlat = points.xy_in(LONLAT), move(bases, depots.crs, LONLAT)
-    away = np.min([ground_distance(lonlat, base) for base in _spread(base_lonlat)], axis=0)
-    problem = "the stop is hundreds of km from every depot. Check its coordinates, and --crs."
-    far = (away > _FARTHEST_STOP_M) | (away.min() > _NEAREST_STOP_M)
-    refuse_rows(points.table, far, problem, name=name)
-    warn_of_strays(points.table, lonlat, name=name, notes=notes, homes=base_lonlat)
-    if plan is None:  # A plan has checked its depots against its region.
-        named = pd.DataFrame(index=pd.Index(depots["name"], name="depot"))
-        file = depots.attrs.get("file", "the depots")
-        warn_of_strays(named, base_lonlat, name=file, notes=notes, homes=lonlat, crowd=lonlat)
-    if plan is None:
-        crs = working_crs(np.vstack([lonlat, base_lonlat]), LONLAT, name=name, notes=notes)
-        places, bases = points.xy_in(crs), move(bases, depots.crs, crs)
-        return crs, places, bases, KDTree(bases).query(places)[1]
-    places, region = points.xy_in(plan.demand.crs), plan.demand.region
-    shapely.prepare(region)
-    if len(outside := np.flatnonzero(~shapely.dwithin(region, shapely.points(places), 1.0))):
-        km = shapely.distance(region, shapely.points(places[outside])) / 1000
-        notes.warn(
-            f"{name}: {counted(len(outside), 'stop')} outside the plan's region, as far as "
-            f"{km.max():,.2f} km in {row_name(points.table, outside[km.argmax()])}. "
-            "Each goes to the nearest district."
-        )
-    owner = district_of(places, plan.districts.geometry.to_numpy(), bases)
-    return plan.demand.crs, places, bases, owner
-
-
-def _spread(lonlat: Floats) -> Floats:
-    """One of the depots in each square degree, which is enough to tell what is far from all."""
-    return lonlat[np.unique(lonlat.round(), axis=0, return_index=True)[1]]
+def _service(
+    stops: Stops, plan: PlanRecord | None, given: float | None, notes: Notes
+) -> Floats | None:
+    """The table's minutes at each stop, or else those given, or else the plan's."""
+    if stops.service is not None:
+        if given is not None:
+            notes.warn(f"{stops.points.name} has its own service times, so --service is not used.")
+        return stops.service
+    if given is None and plan and plan.in_hours:
+        logged = plan.in_hours.orders.minutes if plan.in_hours.orders else None
+        given = plan.summary["service_min"]
+        given = given if logged is None else np.nan_to_num(logged, nan=given).mean()
+    return None if given is None else np.full(len(stops.names), float(given))
 
 
 def _capacity(stops: Stops, plan: PlanRecord | None, given: float | None, notes: Notes) -> float:
@@ -240,7 +253,7 @@ def _capacity(stops: Stops, plan: PlanRecord | None, given: float | None, notes:
                 f"{name} has loads in {listing(titles)}. Give --capacity, in the same unit."
             )
         return given
-    given = given or (plan.summary.get("capacity") if plan else None)
+    given = given or (stops_a_trip(plan) if plan else None)
     if given and (amounts := [t for t in stops.others if looks_numeric(stops.others[t])]):
         notes.warn(
             f"{name}: each stop counts as a load of 1. To weigh them, give --load one of: "

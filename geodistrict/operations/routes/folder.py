@@ -20,11 +20,15 @@ from geodistrict.vehicles.routes.check import Drive, drive_without_idling
 from geodistrict.vehicles.routes.problem import Route, Solution
 
 FORMAT_VERSION = 1
+_TEAM = "depot", "territory"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RoutedDay:
-    """A day with a solution for each depot. Lengths come out in km, or in a benchmark's unit."""
+    """A day with a solution for each depot. Lengths come out in km, or in a benchmark's unit.
+
+    On travel that is counted in time, costs come out in hours of driving.
+    """
 
     day: Day
     solutions: Sequence[Solution]
@@ -46,17 +50,23 @@ class RoutedDay:
     @cached_property
     def trips(self) -> gpd.GeoDataFrame:
         """A row for each route: its depot, stops, fullest load, length, times and line."""
-        day, rows, lines = self.day, [], []
+        day, rows, corners = self.day, [], []
         for number, (depot, route, driven) in enumerate(self._drives, 1):
             problem = day.problems[depot]
-            row = {"route": number, "depot": day.depots[depot], "stops": len(route)}
-            row["load"] = _tidy(driven.aboard[0].max())
-            row[self.length_title] = _tidy(driven.leg.sum() / day.unit, 3)
+            row: dict[str, Any] = {"route": number, "depot": day.depots[depot]}
+            if day.territories:
+                row["territory"] = day.territories[depot]
+            row |= {"stops": len(route), "load": _tidy(driven.aboard[0].max())}
+            row[self.length_title] = _tidy(self._lengths[number - 1].sum(), 3)
+            if day.driving:
+                row["driving_minutes"] = _tidy(driven.leg.sum() / problem.speed, 2)
+                row["minutes"] = _tidy(driven.start[-1] - driven.start[0], 2)
             if problem.windows is not None:
                 row |= {"leaves": day.time(driven.start[0]), "returns": day.time(driven.start[-1])}
             rows.append(row)
-            lines.append(shapely.LineString(problem.points[[0, *route, 0]]))
-        return gpd.GeoDataFrame(rows, geometry=lines, crs=day.crs)
+            corners.append(problem.points[[0, *route, 0]])
+        lines = day.driving.lines(corners) if day.driving else map(shapely.LineString, corners)
+        return gpd.GeoDataFrame(rows, geometry=list(lines), crs=day.crs)
 
     @cached_property
     def visits(self) -> gpd.GeoDataFrame:
@@ -76,7 +86,7 @@ class RoutedDay:
         xy = given("points")
         columns: dict[str, Any] = {
             "route": route + 1,
-            "depot": self.trips["depot"].to_numpy()[route],
+            **{key: self.trips[key].to_numpy()[route] for key in _TEAM if key in self.trips},
             "order": np.arange(len(route)) - np.searchsorted(route, route) + 1,
             "stop": stop,
             "name": np.array(day.names, dtype=object)[stop - 1],
@@ -89,7 +99,11 @@ class RoutedDay:
         if first.pickups is not None:
             columns["pickup"] = given("pickups")
         columns["aboard"] = _tidy(driven("aboard")[0])
-        columns[f"leg_{self.length_title}"] = _tidy(driven("leg") / day.unit, 3)
+        columns[f"leg_{self.length_title}"] = _tidy(np.hstack([x[:-1] for x in self._lengths]), 3)
+        if day.driving:
+            left = np.array([each.start[0] for *_, each in self._drives])[route]
+            columns["leg_minutes"] = _tidy(driven("leg") / first.speed, 2)
+            columns["minute"] = _tidy(driven("start") - left, 2)
         if first.windows is not None:
             opens, closes = given("windows").T
             columns["time"] = [day.time(value) for value in driven("start")]
@@ -108,12 +122,13 @@ class RoutedDay:
     def summary(self) -> dict[str, Any]:
         """The content of routes.json."""
         day, first = self.day, self.day.problems[0]
-        timed = day.crs is not None and first.windows is not None
+        timed = day.crs is not None and first.windows is not None and not day.driving
         return {
             "cost": self.total.cost,
             "status": self.total.status,
             "lower_bound": self.total.lower_bound,
-            "unit": None if day.crs is None else "km",
+            "unit": self.unit,
+            **(self._in_time if day.driving else {}),
             "capacity": first.capacity,
             "vehicles": first.vehicles,
             "speed_kmh": round(first.speed * 60 / 1000, 9) if timed else None,
@@ -122,6 +137,38 @@ class RoutedDay:
             "routes": self.total.routes,
             "trips": attributes(self.trips).to_dict("records"),
         }
+
+    @property
+    def unit(self) -> str | None:
+        """That of the cost and its bound."""
+        return "hours" if self.day.driving else None if self.day.crs is None else "km"
+
+    @property
+    def length(self) -> float:
+        """Of all routes."""
+        return float(np.hstack(self._lengths).sum()) if self.day.driving else self.total.cost
+
+    @property
+    def hours(self) -> float:
+        """Of all routes, with service and waiting."""
+        return float(sum(each.start[-1] - each.start[0] for *_, each in self._drives)) / 60
+
+    @property
+    def _in_time(self) -> dict[str, Any]:
+        assert self.day.driving
+        facts = {"km": self.length, "hours": self.hours, "travel": self.day.driving.described}
+        return facts | {"unreached": (self.day.unreached + 1).tolist()}
+
+    @cached_property
+    def _lengths(self) -> list[Floats]:
+        """Each route's legs, the way home being the last."""
+        day = self.day
+        if day.driving is None:
+            return [driven.leg[1:] / day.unit for *_, driven in self._drives]
+        return [
+            day.driving.leg_metres(day.problems[depot], day.metres[depot], route) / 1000
+            for depot, route, _ in self._drives
+        ]
 
     @cached_property
     def _drives(self) -> list[tuple[int, Route, Drive]]:

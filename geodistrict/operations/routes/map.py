@@ -11,7 +11,9 @@ import shapely
 
 from geodistrict.arrays import Shapes
 from geodistrict.io.outputs.exports import attributes
+from geodistrict.operations.routes.days import Day
 from geodistrict.operations.routes.folder import RoutedDay
+from geodistrict.records.plan import PlanRecord
 from geodistrict.report.colours import INK, district_colours
 from geodistrict.report.maps.layers import Layer, Mark, Style
 from geodistrict.report.maps.web import web_map
@@ -25,6 +27,9 @@ _MOST_STOPS, _MOST_ROUTES = 4_000, 300
 
 _TITLES = {
     "km": "Length, km",
+    "driving_minutes": "Driving, min",
+    "minutes": "In all, min",
+    "minute": "Minutes from leaving",
     "aboard": "Aboard on leaving",
     "pickup": "Pick-up",
     "time": "Service starts",
@@ -52,16 +57,23 @@ def route_map(
 
 def headline(routed: RoutedDay) -> str:
     """The result, and what is proved about it."""
-    total = routed.total
+    total, driving = routed.total, routed.day.driving
+    hours = f"{number(routed.hours)} hours, {number(total.cost)} of them driving, and "
     result = (
-        f"{counted(len(total.routes), 'route')} for {counted(len(routed.day.names), 'stop')}, "
-        f"{length(routed, total.cost)} in all."
+        f"{counted(len(total.routes), 'route')} for {counted(routed.day.size, 'stop')}, "
+        f"{hours if driving else ''}{length(routed, routed.length)} in all."
     )
+    if left := len(routed.day.unreached):
+        result += f" Left out, since no road leads there: {counted(left, 'stop')}."
     if total.lower_bound is None:
         return result
     if total.status == "optimal":
-        return f"{result} This is proved optimal."
+        return (
+            f"{result} {'No routes drive for less time' if driving else 'This is proved optimal'}."
+        )
     gap = percent(1 - total.lower_bound / total.cost)
+    if driving:
+        return f"{result} No routes drive under {number(total.lower_bound)} hours, {gap} less."
     return f"{result} No routes are shorter than {length(routed, total.lower_bound)}, {gap} less."
 
 
@@ -80,16 +92,17 @@ def route_layers(routed: RoutedDay) -> list[Layer]:
     day, trips = routed.day, routed.trips
     colours = _route_colours(routed)
     marks = []
-    for name, problem in zip(day.depots, day.problems, strict=True):
+    for name, problem in dict(zip(day.depots, day.problems, strict=True)).items():
         own = trips[trips["depot"] == name]
         figures = {
             "Routes": f"{len(own):,}",
-            "Stops": f"{problem.size:,}",
+            "Stops": f"{own['stops'].sum():,}",
             "Length": length(routed, own[routed.length_title].sum()),
         }
         marks.append(Mark(shapely.Point(problem.points[0]), _DEPOT, name, figures, label=name))
-    below = [] if day.plan is None else [_districts(day.plan.districts.geometry.to_numpy())]
+    below = [] if day.plan is None else _land(day.plan)
     above = [_stops(routed, colours)] if len(day.names) <= _MOST_STOPS else []
+    above += [_unreached(day)] if day.stops and len(day.unreached) else []
     above.append(Layer("Depots", marks, swatch=_DEPOT))
     return [*below, _routes(routed, colours), *above]
 
@@ -103,12 +116,29 @@ def _route_colours(routed: RoutedDay) -> list[str]:
     return [_COLOURS[at % len(_COLOURS)] for at in turn]
 
 
-def _districts(shapes: Shapes) -> Layer:
+def _land(plan: PlanRecord) -> list[Layer]:
+    parts = plan.in_hours.territories if plan.in_hours else None
+    name, frame = ("Districts", plan.districts) if parts is None else ("Territories", parts)
+    return [_fills(name, frame.geometry.to_numpy())]
+
+
+def _unreached(day: Day) -> Layer:
+    assert day.stops
+    assert day.crs
+    style, xy = Style(fill="#ffffff", stroke="#cc3311", width=3, radius=6), day.stops.points
+    marks = [
+        Mark(shapely.Point(place), style, day.names[at] or f"Stop {at + 1}")
+        for at, place in zip(day.unreached, xy.xy_in(day.crs)[day.unreached], strict=True)
+    ]
+    return Layer("Out of reach", marks, swatch=style)
+
+
+def _fills(name: str, shapes: Shapes) -> Layer:
     marks = [
         Mark(shape, Style(f"{fill}44", "#8a929d", 1))
         for shape, fill in zip(shapes, district_colours(shapes), strict=True)
     ]
-    return Layer("Districts", marks, swatch=marks[0].style)
+    return Layer(name, marks, swatch=marks[0].style)
 
 
 def _routes(routed: RoutedDay, colours: list[str]) -> Layer:
@@ -130,7 +160,7 @@ def _stops(routed: RoutedDay, colours: list[str]) -> Layer:
     visits = routed.visits
     radius = 4 if len(visits) <= 500 else 2
     style = Style(fill=_COLOURS[0], stroke="#ffffff", width=radius / 4, radius=radius)
-    shown = ["route", "order", "stop", "load", "pickup", "time", "opens", "closes"]
+    shown = ["route", "order", "stop", "load", "pickup", "minute", "time", "opens", "closes"]
     rows = visits[[title for title in shown if title in visits]].to_dict("records")
     marks = [
         Mark(

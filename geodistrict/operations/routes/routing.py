@@ -18,6 +18,7 @@ from geodistrict.io.outputs.saving import StrPath
 from geodistrict.operations.routes.days import Day, FleetOptions, read_day
 from geodistrict.operations.routes.folder import RoutedDay, write_routes
 from geodistrict.sweeps import Counter, sweep
+from geodistrict.text import counted
 from geodistrict.vehicles.replications import stages
 from geodistrict.vehicles.robust.compare import (
     METHODS,
@@ -43,8 +44,10 @@ class Routes:
 
     Attributes:
         routes: Each route's stops in driving order, the first stop of the input being 1.
-        cost: Their total length.
-        lower_bound: No routes are shorter, with each stop at the same depot. None if unknown.
+        cost: Their total length; on roads or on a plan in hours, their hours of driving.
+        unit: That of `cost` and `lower_bound`: `km`, `hours`, or None for a benchmark.
+        unreached: The stops that no road reaches, which are on no route.
+        lower_bound: No routes cost less, with each stop at the same depot. None if unknown.
         status: `optimal` if the bound proves it, or else `feasible`.
         trips: A GeoDataFrame with a row for each route.
         stops: A GeoDataFrame with a row for each stop, in driving order.
@@ -55,6 +58,7 @@ class Routes:
         self._routed, total = routed, routed.total
         self.routes = [list(route) for route in total.routes]
         self.cost, self.lower_bound, self.status = total.cost, total.lower_bound, total.status
+        self.unit, self.unreached = routed.unit, (routed.day.unreached + 1).tolist()
         self.trips: gpd.GeoDataFrame = routed.trips
         self.stops: gpd.GeoDataFrame = routed.visits
         self.columns = routed.day.stops.columns if routed.day.stops else {}
@@ -117,9 +121,11 @@ def route(
     *,
     depots: Source | None = None,
     plan: Plan | StrPath | None = None,
+    roads: Any = None,
     capacity: float | None = None,
     vehicles: int | None = None,
     speed: float | None = None,
+    service: float | None = None,
     shift: tuple[str, str] | None = None,
     load: str | None = None,
     crs: Any = None,
@@ -131,15 +137,18 @@ def route(
     executor: Executor | None = None,
     progress: Counter | None = None,
 ) -> Routes:
-    """Route one day's stops in straight lines.
+    """Route one day's stops: the shortest routes, or on roads or a plan in hours the quickest.
 
     Args:
         stops: A table, a layer of points or a data frame; or a VRPLIB or Solomon file.
         depots: For a table: each stop goes to the nearest of these.
-        plan: Or else: each stop goes to its district's depot.
+        plan: Or else: each stop goes to its district's depot, and its territory's routes. A plan
+            in hours brings its travel and its service time.
+        roads: What `read_roads` takes or returns. They replace any that the plan has.
         capacity: What a vehicle holds, in the unit of the loads.
-        vehicles: The most routes from each depot. By default, any number.
-        speed: In km/h, for time windows. By default, 30.
+        vehicles: The most routes from each depot or territory. By default, any number.
+        speed: In km/h, without roads. By default, the plan's or 30.
+        service: Minutes at a stop, for a table that gives none. By default, the plan's or 0.
         shift: When vehicles may leave and must be back, such as `("08:00", "17:30")`.
         load: The column of loads, where its title leaves that unclear.
         crs: The CRS of files that name none.
@@ -163,16 +172,24 @@ def route(
         solve = partial(aggregation.solve, seconds=time_limit, seed=seed)
     elif method != "search":
         raise InputError("--method takes search, or without --exact, aggregate.")
-    fleet, record = (
-        FleetOptions(capacity, vehicles, speed, shift),
-        None if plan is None else as_plan(plan),
-    )
-    day = read_day(stops, depots=depots, plan=record, fleet=fleet, load=load, crs=crs, layer=layer)
+    plan = None if plan is None else as_plan(plan)
+    if method == "aggregate" and (
+        roads is not None or (plan and plan.in_hours and plan.in_hours.roads)
+    ):
+        raise InputError(
+            "--method aggregate groups stops by straight lines, and its bound would not hold on "
+            "roads. Leave it out, or route from --depots without --roads."
+        )
+    day = read_day(
+        stops, depots=depots, plan=plan, roads=roads,
+        fleet=FleetOptions(capacity, vehicles, speed, shift, service), load=load, crs=crs,
+        layer=layer,
+    )  # fmt: skip
     jobs = [(day.place(depot), problem) for depot, problem in enumerate(day.problems)]
     # One depot gains nothing from a worker, which takes a second to start.
     executor = executor if len(jobs) > 1 else None
     solutions = sweep(partial(_checked, solve), jobs, executor=executor, progress=progress)
-    return Routes(RoutedDay(day, solutions))
+    return _finished(day, solutions)
 
 
 @traced
@@ -186,9 +203,11 @@ def robust_routes(
     buffer: float | None = None,
     depots: Source | None = None,
     plan: Plan | StrPath | None = None,
+    roads: Any = None,
     capacity: float | None = None,
     vehicles: int | None = None,
     speed: float | None = None,
+    service: float | None = None,
     shift: tuple[str, str] | None = None,
     load: str | None = None,
     crs: Any = None,
@@ -214,11 +233,11 @@ def robust_routes(
             share by which the day's total load can rise.
     """
     solver = _solver(exact, time_limit, seed)
-    fleet, record = (
-        FleetOptions(capacity, vehicles, speed, shift),
-        None if plan is None else as_plan(plan),
-    )
-    day = read_day(stops, depots=depots, plan=record, fleet=fleet, load=load, crs=crs, layer=layer)
+    day = read_day(
+        stops, depots=depots, plan=None if plan is None else as_plan(plan), roads=roads,
+        fleet=FleetOptions(capacity, vehicles, speed, shift, service), load=load, crs=crs,
+        layer=layer,
+    )  # fmt: skip
     loads = _load_set(day, robust, deviation, scenarios, seed)
     room = day.problems[0].capacity
     buffer = fair_buffer(loads, room) if buffer is None else buffer
@@ -256,7 +275,19 @@ def robust_routes(
         )
     settings = {"set": robust, "deviation": deviation, "scenarios": loads.deviations.shape[1]}
     settings |= {"risk": risk, "buffer": buffer, "seed": seed}
-    return RobustRoutes(table, None if cause else Routes(RoutedDay(day, solutions)), settings)
+    settings |= {"unit": "hours"} if day.driving else {}
+    return RobustRoutes(table, None if cause else _finished(day, solutions), settings)
+
+
+def _finished(day: Day, solutions: list[Solution]) -> Routes:
+    routes = Routes(RoutedDay(day, solutions))
+    workday = day.plan.summary.get("workday") if day.plan else None
+    if workday and (long := int((routes.trips["minutes"] > 60 * workday).sum())):
+        day.notes.warn(
+            f"The plan's working day of {workday:g} hours is too short for "
+            f"{counted(long, 'route')}. To keep routes within it, give --shift."
+        )
+    return routes
 
 
 def _solver(exact: bool, time_limit: float | None, seed: int) -> Solver:

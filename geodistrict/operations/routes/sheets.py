@@ -31,6 +31,8 @@ def route_sheets(routed: RoutedDay) -> str:
         timed=routed.day.problems[0].windows is not None,
         pickups=routed.day.problems[0].pickups is not None,
         speed=routed.summary["speed_kmh"],
+        driving=routed.day.driving,
+        unreached=[routed.day.names[at] or f"Stop {at + 1}" for at in routed.day.unreached],
         cell=cell,
     )
 

@@ -16,8 +16,8 @@ _FULL = 0.99
 
 def full_trips(problem: Problem) -> list[Route]:
     """Routes that each fill a vehicle from one crowd. None, unless only loads limit the routes."""
-    limits = problem.vehicles, problem.pickups, problem.windows, problem.scenarios, problem.matrix
-    if any(limit is not None for limit in limits):
+    limits = problem.vehicles, problem.pickups, problem.windows, problem.scenarios
+    if problem.arbitrary or any(limit is not None for limit in limits):
         return []
     _, spot, sizes = np.unique(problem.points[1:], axis=0, return_inverse=True, return_counts=True)
     return [

@@ -77,9 +77,9 @@ def _delays(problem: Problem, windows: Floats, clock: Callable[[float], str]) ->
     if problem.size <= _MOST_PAIRED:
         gap = _quickest(problem, service)
         out, home = gap[0], gap[:, 0]
-    elif problem.matrix is None and problem.rounding == "none":
-        gap, way = None, problem.distance(0, places) / problem.speed
-        out, home = service[0] + way, service + way
+    elif not problem.arbitrary and problem.rounding == "none":
+        gap, out = None, service[0] + problem.distance(0, places) / problem.speed
+        home = service + problem.distance(places, 0) / problem.speed
     else:
         return
     earliest = np.maximum(opens[0] + out, opens)
@@ -116,7 +116,7 @@ def _delays(problem: Problem, windows: Floats, clock: Callable[[float], str]) ->
 def _quickest(problem: Problem, service: Floats) -> Floats:
     """The least time from the start of one service to another place."""
     gap = service[:, None] + problem.distances() / problem.speed
-    if problem.matrix is not None or problem.rounding != "none":  # A detour may then be quicker.
+    if problem.arbitrary or problem.rounding != "none":  # A detour may then be quicker.
         for via in range(1, len(gap)):
             np.minimum(gap, gap[:, via, None] + gap[via], out=gap)
     return gap

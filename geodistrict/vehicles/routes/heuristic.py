@@ -159,7 +159,7 @@ def _in_integers(problem: Problem, routes_given: int) -> tuple[pyvrp.ProblemData
     """The problem as PyVRP takes it, and its longest real leg."""
     lengths, cases = problem.distances(), problem.load_cases
     np.fill_diagonal(lengths, 0)
-    longest = float(lengths.max()) if problem.matrix is None else longest_real_leg(lengths)
+    longest = longest_real_leg(lengths) if problem.arbitrary else float(lengths.max())
     per_length, per_load = _scale(longest, 7), _scale(problem.capacity, 7)
     pickups = np.zeros_like(cases) + (0 if problem.pickups is None else problem.pickups)
     loads = _whole_loads(cases, problem.capacity, per_load)
@@ -187,7 +187,7 @@ def _in_integers(problem: Problem, routes_given: int) -> tuple[pyvrp.ProblemData
 def _enough(problem: Problem) -> int:
     """As many vehicles as can be of use. Each spare one slows the search."""
     most = min(problem.size, problem.vehicles or problem.size)
-    if problem.windows is not None or problem.matrix is not None:
+    if problem.windows is not None or problem.arbitrary:
         return most
     # Two routes that are each half empty can be joined at no cost.
     bulk = problem.load_cases.max(axis=0).sum()

@@ -43,6 +43,7 @@ class Problem:
         speed: Length per unit of time.
         rounding: How each leg's straight length is rounded to a multiple of `step`.
         matrix: Every leg's length, from row to column, in place of straight lines.
+        quickest: The matrix is of quickest trips between the points, so no detour shortens a leg.
         scenarios: Other loads that the same routes must also hold, one row for each case.
         reserves: For each of the `vehicles`, capacity that must stay free. Empty for none.
         labels: What messages call each place. By default, its number.
@@ -59,6 +60,7 @@ class Problem:
     rounding: Rounding = "none"
     step: float = 1.0
     matrix: Floats | None = None
+    quickest: bool = False
     scenarios: Floats | None = None
     reserves: tuple[float, ...] = ()
     labels: NDArray[np.object_] | None = None
@@ -67,6 +69,11 @@ class Problem:
     def size(self) -> int:
         """The number of stops."""
         return len(self.points) - 1
+
+    @property
+    def arbitrary(self) -> bool:
+        """Whether legs may have any lengths, whatever the points and the other legs."""
+        return self.matrix is not None and not self.quickest
 
     @property
     def load_cases(self) -> Floats:
