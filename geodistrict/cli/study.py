@@ -26,6 +26,8 @@ def study(
     output: Output,
     workers: Workers,
     jobs: Annotated[int | None, Option(metavar="N", help="The same as --workers.")] = None,
+    roads: Annotated[str | None, Option(hidden=True)] = None,
+    orders: Annotated[str | None, Option(hidden=True)] = None,
 ) -> None:
     """Plan for each t, and chart the worst, actual and best workloads.
 
@@ -37,6 +39,8 @@ def study(
     from geodistrict.io.outputs.journal import check_journal
     from geodistrict.text import number, percent
 
+    if roads or orders:
+        raise studies.in_hours_refusal("--roads" if roads else "--orders")
     first, last, count = t_range
     if not (0 <= first <= last < np.inf and 1 <= count <= studies.MOST_VALUES):
         raise InputError(

@@ -25,6 +25,7 @@ from geodistrict.io.outputs.guard import saving
 from geodistrict.io.outputs.journal import Journal
 from geodistrict.io.outputs.saving import StrPath, write_csv
 from geodistrict.records.demand import Demand, require_demand
+from geodistrict.records.orders import Orders
 from geodistrict.search.atoms.census import grid_table
 from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.sweeps import Counter, finishing
@@ -104,6 +105,8 @@ def study(
         executor: Where the runs happen. By default, in this process.
         progress: Called with the number of finished values, and the number of all.
     """
+    if isinstance(demand, Orders):
+        raise in_hours_refusal("a log of orders")
     require_demand(demand)
     check_search(gap, time_limit)
     values = sorted({fleet_ratio(value, None, None) for value in np.ravel(t)})
@@ -138,6 +141,14 @@ def study(
         for value, shapes in zip(values, districts, strict=True)
     ]
     return Study(pd.DataFrame(rows), depots, districts, model)
+
+
+def in_hours_refusal(what: str) -> InputError:
+    """For an input that only plans in hours take."""
+    return InputError(
+        f"A study charts plans in straight lines on a census, and cannot take {what}. Give "
+        "--demand alone, or compare plans in hours by running `plan` with each --capacity."
+    )
 
 
 def _solve(

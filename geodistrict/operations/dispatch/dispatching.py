@@ -19,8 +19,8 @@ from geodistrict.geometry.polygons import polygonal
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.operations.dispatch.folder import DispatchRecord, write_dispatch
 from geodistrict.operations.simulated.districts import (
-    NO_CENSUS,
     District,
+    assumptions,
     district_table,
     working_districts,
 )
@@ -164,7 +164,7 @@ def dispatch(
     if fit:
         fits = sweep(partial(fit_policy, executor=executor), ordered, progress=progress)
         rows = [row | constants._asdict() for row, constants in zip(rows, fits, strict=True)]
-    notes = [NO_CENSUS] * (plan.demand.density is None) + list(_doubts(responses))
+    notes = assumptions(plan) + list(_doubts(responses))
     for note in notes:
         warnings.warn(note, GeodistrictWarning, stacklevel=2)
     settings = {

@@ -13,13 +13,14 @@ import pandas as pd
 import shapely
 
 from geodistrict.districts.plan import Plan, as_plan
+from geodistrict.districts.serving import stops_a_trip
 from geodistrict.errors import GeodistrictWarning, require_positive
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.io.outputs.saving import StrPath
 from geodistrict.operations.fleet_size.folder import SCHEMES, FleetRecord, write_fleet
 from geodistrict.operations.simulated.districts import (
-    NO_CENSUS,
     District,
+    assumptions,
     district_table,
     working_districts,
 )
@@ -107,10 +108,10 @@ def size_fleet(
     if customers is None:
         customers = plan.summary.get("customers") or _CUSTOMERS_A_DEPOT * len(districts)
     require_positive(customers=customers, load_mean=load_mean)
-    stops = plan.summary.get("capacity")
+    stops = stops_a_trip(plan)
     if capacity is None:
         capacity = load_mean * (stops or _LOADS_A_TRIP)
-    notes = [NO_CENSUS] * (plan.demand.density is None)
+    notes = assumptions(plan)
     if stops and load_mean != 1 and (capacity == stops or 0 < capacity <= load_mean * stops / 2):
         notes.append(
             f"--capacity is load here, not stops as in `plan`: {capacity:g} holds about "

@@ -13,7 +13,11 @@ from geodistrict.geometry.density import Density
 from geodistrict.records.plan import PlanRecord
 from geodistrict.vehicles.territory import Territory
 
-NO_CENSUS = "The plan has no census, so demand is taken to be even over the region."
+_NO_CENSUS = "The plan has no census, so demand is taken to be even over the region."
+_IN_HOURS = (
+    "The plan is in hours, but this command takes only its districts and its demand. It works in "
+    "straight lines, without the plan's roads, detours, service times or territories."
+)
 
 
 class District(NamedTuple):
@@ -38,6 +42,11 @@ class District(NamedTuple):
     def placed(self, shapes: object) -> shapely.Geometry:
         """Shapes in the territory's coordinates, moved into the working CRS."""
         return shapely.transform(shapes, lambda points: points + self.depot)
+
+
+def assumptions(plan: PlanRecord) -> list[str]:
+    """The warnings of what these simulations do not take from a plan."""
+    return [_NO_CENSUS] * (plan.demand.density is None) + [_IN_HOURS] * bool(plan.in_hours)
 
 
 def working_districts(plan: PlanRecord) -> list[District]:
