@@ -1,25 +1,32 @@
 """`geodistrict simulate`: check a plan against real routes."""
 
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
-from geodistrict.cli.options import Output, PlanFolder, Seed, Workers, grouped
+from geodistrict.cli.hours import OrderLog
+from geodistrict.cli.options import Crs, Output, PlanFolder, Seed, Workers, grouped
 from geodistrict.cli.terminal import counter, paragraph, print_table
+from geodistrict.errors import InputError
 
 
 @grouped
 def simulate(
+    context: Context,
     plan: PlanFolder,
     output: Output,
+    log: OrderLog,
     workers: Workers,
-    days: Annotated[int, Option(metavar="N", help="How many days to sample.")] = 10,
+    days: Annotated[
+        int, Option(metavar="N", help="Days to sample. If given, a log's last days.")
+    ] = 10,
     customers: Annotated[
         int | None,
         Option(metavar="N", help="The region's customers a day. By default, the plan's."),
     ] = None,
     capacity: Annotated[
-        int | None, Option(metavar="C", help="Customers a trip. By default, the plan's.")
+        float | None, Option(metavar="C", help="Customers or load a trip. By default, the plan's.")
     ] = None,
     worst_case: Annotated[
         bool,
@@ -27,21 +34,34 @@ def simulate(
     ] = False,
     iterations: Annotated[
         int | None,
-        Option(metavar="N", help="The search's, for each district and day. By default, 4 a stop."),
+        Option(metavar="N", help="For each district and day. By default, 4 a stop; in hours, 1."),
     ] = None,
     seed: Seed = 0,
+    units: Annotated[
+        str | None, Option(metavar="FILE", help="Polygons, for orders that name a unit.")
+    ] = None,
+    crs: Crs = None,
 ) -> None:
-    """Route sampled days in each district, beside the nearest-depot plan."""
+    """Route sampled or real days in each district, beside the nearest-depot plan."""
     from geodistrict.operations.simulation import simulating as simulation
-    from geodistrict.operations.simulation.report import district_columns, findings
+    from geodistrict.operations.simulation.report import findings, tables
     from geodistrict.text import shorten
 
+    log.require_log()
+    if log.orders is None and (units or crs):
+        raise InputError(f"--{'units' if units else 'crs'} applies only with --orders.")
+    # A log is replayed whole unless the user says how many days.
+    source: Any = context.get_parameter_source("days")
+    given: dict[str, Any] = {} if source.name == "DEFAULT" else {"days": days}
+    if log.orders is not None:
+        given["orders"] = partial(log.read, units=units, crs=crs)
+    if capacity is not None:
+        given["capacity"] = int(capacity) if capacity.is_integer() else capacity
     with workers.open() as executor, counter("Routing") as progress:
         result = simulation.simulate(
             plan,
-            days=days,
+            **given,
             customers=customers,
-            capacity=capacity,
             worst_case=worst_case,
             iterations=iterations,
             seed=seed,
@@ -49,9 +69,8 @@ def simulate(
             progress=progress,
         )
     result.save(output)
-    for title, prefix in ("This plan", ""), ("Nearest depot", "nearest_"):
-        columns = district_columns(result.districts, prefix)
-        names = [shorten(name, 40) for name in columns.pop("Depot")]
+    for title, columns in tables(result.districts, result.territories).items():
+        names = [shorten(name, 40) for name in columns.pop(next(iter(columns)))]
         print_table([title, *columns], zip(names, *columns.values(), strict=True))
         print()
     print(paragraph(*findings(result.summary)))

@@ -17,7 +17,7 @@ import vrplib
 import geodistrict as gd
 from geodistrict.cli.terminal import print_table
 from geodistrict.io.inputs.instances import read_instance
-from geodistrict.operations.simulation.report import district_columns, findings
+from geodistrict.operations.simulation.report import findings, tables
 from geodistrict.vehicles.robust.compare import Guards, compare, likely_loads
 from geodistrict.vehicles.robust.families import clustered
 from geodistrict.vehicles.robust.safe import safe_routes
@@ -232,8 +232,8 @@ def ramsey(data: Path, out: Path) -> None:
         result = gd.simulate(plan, days=10, worst_case=worst_case)
         result.save(out / f"ramsey_{depots}_{result.summary['demand']}")
         print(f"\nRamsey County, {depots} depots. {' '.join(findings(result.summary))}\n")
-        columns = district_columns(result.districts)
-        columns["Nearest-depot km"] = district_columns(result.districts, "nearest_")["Routed km"]
+        columns, nearest = tables(result.districts, None).values()
+        columns["Nearest-depot km"] = nearest["Routed km"]
         print_table(list(columns), zip(*columns.values(), strict=True))
 
 

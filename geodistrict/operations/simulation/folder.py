@@ -13,19 +13,20 @@ FORMAT_VERSION = 1
 
 def write_simulation(
     summary: Mapping[str, Any],
-    districts: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame | None],
     days: pd.DataFrame,
     folder: StrPath,
     *,
+    result: object,
     pages: Mapping[str, str],
 ) -> None:
     """Save a simulation whole or not at all, in place of any earlier one."""
     content = {
         "format_version": FORMAT_VERSION,
         **summary,
-        "districts": districts.to_dict("records"),
+        **{key: table.to_dict("records") for key, table in tables.items() if table is not None},
     }
-    with saving(folder, "simulation") as scratch:
+    with saving(folder, "simulation", result=result) as scratch:
         write_csv(days, scratch / "days.csv")
         for name, html in pages.items():
             (scratch / name).write_text(html, encoding="utf-8")

@@ -1,60 +1,60 @@
-"""Check a plan against real routes, on sampled days."""
+"""Check a plan against real routes, on sampled days or on real ones."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-import shapely
-from scipy.spatial import KDTree
 
-from geodistrict.arrays import Floats, Ints
 from geodistrict.districts.pages.outcome import Outcome
 from geodistrict.districts.plan import Plan, as_plan
 from geodistrict.errors import InputError, require_count
-from geodistrict.geometry.locate import district_of
+from geodistrict.io.formats.layers import Source
 from geodistrict.io.notes import Notes
+from geodistrict.io.origins import traced
 from geodistrict.io.outputs.saving import StrPath
-from geodistrict.operations.routes.days import Day
+from geodistrict.operations.routes.driving import NO_LEGS
 from geodistrict.operations.routes.folder import RoutedDay
+from geodistrict.operations.simulation import lines
+from geodistrict.operations.simulation.figures import savings
 from geodistrict.operations.simulation.folder import write_simulation
-from geodistrict.sweeps import Counter, sweep
-from geodistrict.vehicles.replications import interval
-from geodistrict.vehicles.routes.check import verify
-from geodistrict.vehicles.routes.heuristic import MOST_STOPS
-from geodistrict.vehicles.routes.problem import Problem, Solution
-from geodistrict.vehicles.routes.solver import Solver
-from geodistrict.workload.census import Terms, census_terms
-from geodistrict.workload.model import BETA, Rates
+from geodistrict.operations.simulation.hours import route_in_hours
+from geodistrict.operations.simulation.sources import census_days, logged_days
+from geodistrict.records.orders import Orders
+from geodistrict.sweeps import Counter
 
 if TYPE_CHECKING:
     import folium
 
-_ITERATIONS_PER_STOP = 4
-_MOST_CUSTOMERS = 20_000_000
+
+class _Unsaid(int):
+    """A default that can be told from the same number when a caller gives it."""
+
+
+_DAYS = _Unsaid(10)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """Routed kilometres a day. Each `low` and `high` ends a 95 % confidence interval of a mean.
+    """Routed days. Each `low` and `high` ends a 95 % confidence interval of a mean.
 
     Attributes:
         districts: A row for each depot: `name`, `customers`, `routes`, `routed_km`, `low_km`,
             `high_km`, `predicted_low_km` and `predicted_high_km`; and the same with `nearest_`
-            before them for the nearest-depot plan.
+            before them for the nearest-depot plan. A plan in hours adds `routed_hours`,
+            `low_hours`, `high_hours`, its own `estimated_hours` and the like.
         days: A row for each `day`, `plan` (`plan` or `nearest`) and depot: `name`, `customers`,
-            `routes` and `routed_km`.
-        summary: The settings, and under `busiest` and `total` the two plans' kilometres and the
+            `routes`, `routed_km` and, for a plan in hours, `routed_hours`.
+        summary: The settings, and under `busiest` and `total` the two plans' figures and the
             saving, for each day's busiest depot and for all depots together.
+        territories: As `districts`, for each of the plan's territories; or None.
     """
 
     districts: pd.DataFrame
     days: pd.DataFrame
     summary: dict[str, Any]
     _first_day: RoutedDay = field(repr=False)
+    territories: pd.DataFrame | None = None
 
     def explore(self) -> "folium.Map":
         """The first day's routes on an interactive map."""
@@ -67,194 +67,96 @@ class Simulation:
         from geodistrict.operations.simulation.report import simulation_report
         from geodistrict.report.page import to_html
 
-        pages = {
-            "map.html": to_html(self.explore()),
-            "report.html": simulation_report(self.summary, self.districts, self._first_day),
-        }
-        write_simulation(self.summary, self.districts, self.days, folder, pages=pages)
+        report = simulation_report(self.summary, self.districts, self.territories, self._first_day)
+        pages = {"map.html": to_html(self.explore()), "report.html": report}
+        tables = {"districts": self.districts, "territories": self.territories}
+        write_simulation(self.summary, tables, self.days, folder, result=self, pages=pages)
 
     def __repr__(self) -> str:
-        busiest = self.summary["busiest"]["routed_km"]
-        return f"<Simulation: {self.summary['days']} days, busiest depot {busiest:.4g} km>"
+        unit = "hours" if "routed_hours" in self.days else "km"
+        busiest = self.summary["busiest"][f"routed_{unit}"]
+        return f"<Simulation: {self.summary['days']} days, busiest depot {busiest:.4g} {unit}>"
 
 
+@traced
 def simulate(
     plan: Plan | StrPath,
     *,
-    days: int = 10,
+    days: int = _DAYS,
+    orders: Orders | Source | None = None,
     customers: int | None = None,
-    capacity: int | None = None,
+    capacity: float | None = None,
     worst_case: bool = False,
     iterations: int | None = None,
     seed: int = 0,
     executor: Executor | None = None,
     progress: Counter | None = None,
 ) -> Simulation:
-    """Route sampled days in a plan's districts, and the same days from the nearest depots.
+    """Route some days in a plan's districts, and the same days from the nearest depots.
+
+    A plan in hours is routed on its own travel, and each territory by itself.
 
     Args:
         plan: A plan, or its folder.
-        days: How many to sample.
-        customers: The region's customers a day. By default, the plan's.
-        capacity: The customers that a vehicle serves on one trip. By default, the plan's.
-        worst_case: Sample the busiest district's worst case, not the census.
-        iterations: The search's, for each district and day. By default, four for each stop.
+        days: How many to sample, or of a log, how many of its last days.
+        orders: Real days to replay, all of them unless `days` is given: what `read_orders` takes
+            or returns. By default, the log that the plan was made from, if it has one.
+        customers: The region's customers a day. By default, the plan's. With a log, days of this
+            size are drawn from its orders.
+        capacity: The customers that a vehicle serves on one trip, or its room for the orders'
+            loads. By default, the plan's.
+        worst_case: Sample the busiest district's worst case, not the census. In straight lines.
+        iterations: The search's, for each district and day. By default, 4 for each stop, or in
+            hours 1. In straight lines, days of over 2,000 customers are annealed without it.
         seed: The same seed gives the same result, on any executor.
-        executor: Runs the districts and days side by side.
+        executor: Runs the districts and days side by side. It is never sent the roads.
         progress: Told how many are routed, and how many there are.
     """
     plan, notes = as_plan(plan), Notes()
-    customers, capacity = _fleet(plan, customers, capacity, notes)
-    require_count(days=days)
+    require_count(days=days, customers=1 if customers is None else customers)
     require_count(least=0, seed=seed, iterations=0 if iterations is None else iterations)
-    if days * customers > _MOST_CUSTOMERS:
+    if plan.in_hours and plan.summary["travel"]["kind"] == "times":
         raise InputError(
-            f"At most {_MOST_CUSTOMERS:,} customers can be sampled. Give fewer --days."
+            f"{NO_LEGS} Score its districts with `evaluate` and --roads or --speed, and simulate "
+            "that folder."
         )
-    outcome, depots = Outcome(plan), shapely.get_coordinates(plan.depots.geometry)
-    draw, terms = (_worst_case if worst_case else _census)(plan, depots, customers)
+    if worst_case and (plan.in_hours or orders is not None):
+        raise InputError(
+            "Leave out --worst-case: a plan in hours keeps a bound on its worst case, as "
+            "worst_hours, and no demand to sample. To try a heavier day, raise --customers."
+            if plan.in_hours
+            else "--worst-case and --orders both say where demand is. Leave out one."
+        )
+    size: dict[str, Any] = {"days": int(days), "customers": customers, "capacity": capacity}
+    how: dict[str, Any] = {"iterations": iterations, "executor": executor, "progress": progress}
+    work = None
+    if orders is not None or (plan.in_hours and plan.in_hours.orders):
+        whole = orders is not None and days is _DAYS
+        work = logged_days(plan, orders, **size, every_day=whole, seed=seed, notes=notes)
+    if plan.in_hours:
+        work = work or census_days(plan, **size, seed=seed)
+        routed = route_in_hours(plan, work, **how, seed=seed, notes=notes)
+    elif work:
+        routed = lines.route_in_lines(plan, *lines.replayed(plan, work), **how, seed=seed)
+    else:
+        drawn = lines.sampled(plan, **size, worst_case=worst_case, seed=seed, notes=notes)
+        routed = lines.route_in_lines(plan, *drawn, **how, seed=seed)
 
-    keys, problems, members = [], [], []
-    for day, rng in enumerate(np.random.default_rng(seed).spawn(days), 1):
-        points, owner = draw(rng)
-        for kind, served_by in ("plan", owner), ("nearest", KDTree(depots).query(points)[1]):
-            for depot, name in enumerate(outcome.names):
-                mine = np.flatnonzero(served_by == depot)
-                places, loads = np.vstack([depots[depot], points[mine]]), np.ones(len(mine))
-                problems.append(
-                    Problem(points=places, loads=np.append(0, loads), capacity=capacity)
-                )
-                keys.append((day, kind, name, len(mine)))
-                members.append(mine)
-    # One method for all, so that the two plans are routed equally well.
-    large = max(problem.size for problem in problems) > MOST_STOPS
-    solve = partial(_route, iterations=iterations, seed=seed, aggregate=large)
-    solutions = sweep(solve, problems, executor=executor, progress=progress)
-
-    table = pd.DataFrame(keys, columns=["day", "plan", "name", "customers"])
-    table["routes"] = [len(solution.routes) for solution in solutions]
-    table["routed_km"] = [solution.cost / 1000 for solution in solutions]
-    km = table["routed_km"].to_numpy().reshape(days, 2, len(depots))
+    work, busiest = routed.work, None
+    if worst_case:
+        busiest = (outcome := Outcome(plan)).names[outcome.ranking[0]]
     summary = {
-        "days": days,
-        "customers": customers,
-        "capacity": capacity,
-        "demand": "worst_case" if worst_case else "census",
-        "worst_case_of": outcome.names[outcome.ranking[0]] if worst_case else None,
-        "method": "aggregate" if large else "search",
+        "days": len(work.days),
+        "customers": work.customers,
+        "capacity": work.capacity,
+        "demand": "worst_case" if worst_case else "orders" if work.log else "census",
+        "worst_case_of": busiest,
+        **({"orders": work.log | {"loads": work.weighed}} if work.log else {}),
+        **routed.facts,
         "iterations": iterations,
         "seed": seed,
-        "per_vehicle": outcome.vehicles is not None,
-        "busiest": _saving((km if outcome.vehicles is None else km / outcome.vehicles).max(axis=2)),
-        "total": _saving(km.sum(axis=2)),
+        "per_vehicle": routed.vehicles is not None,
+        **savings(routed),
         "warnings": notes.warnings,
     }
-    rates, root = Rates.at(capacity / customers**0.5), customers**0.5
-    predicted = [(root * each.least_workload(rates), root * each.workload(rates)) for each in terms]
-    first = slice(len(depots))
-    day_one = Day(
-        "day 1",
-        [""] * customers,
-        outcome.names,
-        problems[first],
-        members[first],
-        plan.demand.crs,
-        plan=plan,
-    )
-    districts = _districts(table, outcome.names, predicted)
-    return Simulation(districts, table, summary, RoutedDay(day_one, solutions[first]))
-
-
-_Draw = Callable[[np.random.Generator], tuple[Floats, Ints]]
-"""Gives a day's customers, and the plan's depot for each."""
-
-
-def _census(plan: Plan, depots: Floats, customers: int) -> tuple[_Draw, list[Terms]]:
-    density, shapes = plan.demand.density, plan.districts.geometry.to_numpy()
-    if density is None:
-        raise InputError(
-            "The plan knows only the mean and the covariance of demand, and has no census to "
-            "sample. Add --worst-case, or plan again with --demand."
-        )
-
-    def draw(rng: np.random.Generator) -> tuple[Floats, Ints]:
-        points = density.sample(customers, rng)
-        return points, district_of(points, shapes, depots)
-
-    both = shapes, plan.nearest.geometry.to_numpy()
-    return draw, [census_terms(density, each, depots) for each in both]
-
-
-def _worst_case(plan: Plan, depots: Floats, customers: int) -> tuple[_Draw, list[Terms]]:
-    outcome, shapes = Outcome(plan), plan.districts.geometry.to_numpy()
-    busiest = outcome.ranking[0]
-    case = plan.worst_case(outcome.names[busiest])
-
-    def draw(rng: np.random.Generator) -> tuple[Floats, Ints]:
-        points = case.sample(customers, seed=rng)
-        return points, np.where(case.served(points), busiest, district_of(points, shapes, depots))
-
-    # The trips are estimated from a large sample, and the tours are the rest of the workload.
-    many, radial = case.sample(200_000, seed=0), Rates.at(plan.summary["t"]).radial
-    served = case.served(many)
-    distance = min(np.mean(np.hypot(*(many - depots[busiest]).T) * served), case.upper / radial)
-    known = np.full((2, 3, len(depots)), np.nan)  # The case speaks for its own district alone.
-    known[0, :, busiest] = served.mean(), distance, (case.upper - radial * distance) / BETA
-    return draw, [Terms(*each) for each in known]
-
-
-def _fleet(
-    plan: Plan, customers: int | None, capacity: int | None, notes: Notes
-) -> tuple[int, int]:
-    given = {"customers": customers, "capacity": capacity}
-    if missing := [f"--{k}" for k, v in given.items() if v is None and not plan.summary.get(k)]:
-        raise InputError(
-            f"The plan knows only t = {plan.summary['t']:.3g}. Give {' and '.join(missing)}: the "
-            "region's customers a day, and those that a vehicle serves on one trip."
-        )
-    customers = max(round(plan.summary["customers"]), 1) if customers is None else customers
-    capacity = max(int(plan.summary["capacity"]), 1) if capacity is None else capacity
-    require_count(customers=customers, capacity=capacity)
-    if not 0.8 < (t := capacity / customers**0.5) / plan.summary["t"] < 1.25:
-        notes.warn(
-            f"This fleet has t = {t:.3g}, and the districts were drawn for t = "
-            f"{plan.summary['t']:.3g}. Plan again with --customers and --capacity to suit it."
-        )
-    return customers, capacity
-
-
-def _route(problem: Problem, *, iterations: int | None, seed: int, aggregate: bool) -> Solution:
-    if aggregate:
-        from geodistrict.vehicles import aggregation
-
-        return verify(problem, aggregation.solve(problem, iterations=iterations, seed=seed))
-    if iterations is None:
-        iterations = _ITERATIONS_PER_STOP * problem.size
-    return Solver(iterations=iterations, seed=seed)(problem)
-
-
-def _saving(km: Floats) -> dict[str, float]:
-    """From each day's figure for the plan and for the nearest depots. The days are paired."""
-    ours, nearest = km.T
-    low, high = interval(nearest - ours)
-    return {
-        "routed_km": float(ours.mean()),
-        "nearest_km": float(nearest.mean()),
-        "saving_km": float((nearest - ours).mean()),
-        "low_km": low,
-        "high_km": high,
-    }
-
-
-def _districts(
-    days: pd.DataFrame, names: list[str], predicted: list[tuple[Floats, Floats]]
-) -> pd.DataFrame:
-    columns: dict[str, Any] = {"name": names}
-    for kind, prefix, metres in zip(("plan", "nearest"), ("", "nearest_"), predicted, strict=True):
-        own = days[days["plan"] == kind].groupby("name", sort=False)
-        figures = dict(own[["customers", "routes", "routed_km"]].mean().items())
-        ends = np.transpose([interval(km) for _, km in own["routed_km"]])
-        figures["low_km"], figures["high_km"] = ends.clip(0)
-        figures["predicted_low_km"], figures["predicted_high_km"] = np.divide(metres, 1000)
-        columns |= {prefix + title: np.asarray(values) for title, values in figures.items()}
-    return pd.DataFrame(columns)
+    return Simulation(routed.districts, routed.days, summary, routed.shown, routed.territories)

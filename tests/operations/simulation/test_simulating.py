@@ -8,7 +8,7 @@ import shapely
 from scipy import stats
 
 import geodistrict as gd
-from geodistrict.operations.simulation import simulating as simulation
+from geodistrict.operations.simulation import lines
 from geodistrict.operations.simulation.report import findings
 from tests.records import grid_demand, make_record
 
@@ -81,11 +81,19 @@ def test_searches_in_threads_share_no_state(plan):
 
 @pytest.mark.slow
 def test_districts_too_large_to_search_are_aggregated(plan, result, monkeypatch):
-    monkeypatch.setattr(simulation, "MOST_STOPS", 50)
+    monkeypatch.setattr(lines, "MOST_STOPS", 50)
     large = gd.simulate(plan, days=1, iterations=60)
     assert large.summary["method"] == "aggregate"
     searched = result.days.query("day == 1")["routed_km"]
     assert list(large.days["routed_km"]) == pytest.approx(list(searched), rel=0.1)
+
+
+def test_a_large_day_is_annealed_and_no_longer_than_the_searchs(plan, result, monkeypatch):
+    monkeypatch.setattr(lines, "_MOST_SEARCHED", 100)
+    large = gd.simulate(plan, days=4)
+    assert (large.summary["method"], result.summary["method"]) == ("annealing", "search")
+    assert large.days["routed_km"].sum() <= result.days["routed_km"].sum()
+    assert gd.simulate(plan, days=1, iterations=0).summary["method"] == "search"
 
 
 def test_the_command_copes_with_one_day_an_idle_depot_and_a_bare_t(cli, tmp_path):
