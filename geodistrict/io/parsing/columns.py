@@ -128,6 +128,8 @@ def to_degrees(
             degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
         except ValueError:
             refuse_cell(table, column, at, name, "is not a coordinate. Write decimal degrees.")
+        if degrees == np.inf:
+            refuse_cell(table, column, at, name, "is not a coordinate. Write decimal degrees.")
         if max(minutes, seconds) > 60 or (sign == "-" and side == hemispheres[0]):
             refuse_cell(table, column, at, name, "contradicts itself. Write decimal degrees.")
         negative = sign == "-" or side == hemispheres[1]

@@ -22,12 +22,13 @@ _CLOCK = re.compile(
     r"(?P<hours>\d\d?)(?:(?P<mark>[:h]|\.(?=\d\d\s*[ap]))(?P<minutes>[0-5]\d)?)?"
     r"(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?\s*(?:(?P<half>[ap])\.?m\.?)?"
 )
-_AMOUNT = r"([0-9]+(?:[.,][0-9]+)?)\s*"
+_AMOUNT = r"([0-9]{1,20}(?:[.,][0-9]+)?)\s*"
 _SPELLED = re.compile(
     rf"(?:pt)?(?:{_AMOUNT}(?:h|hrs?|hours?|std)\.?\s*)?"
     rf"(?:{_AMOUNT}(?:(?:m|mn|mins?|minutes?|minuten|minutos|')\.?\s*|$))?"
     rf"(?:{_AMOUNT}(?:s|secs?|seconds?)\.?)?"
 )
+_RANGE = r"(?s)^(.*?)(?:\s*(?:-|\u2013|\u2014|to)\s*(.*))?$"
 _HOW = "Write it as 08:30 or 8:30 am."
 
 
@@ -80,7 +81,7 @@ def read_windows(
     if not used:
         if not (both := one_column(table, BOTH, "the time window", name=name)):
             return None, []
-        ends = as_text(table[both]).str.extract(r"^(.*?)(?:\s*(?:-|\u2013|\u2014|to)\s*(.*))?$")
+        ends = as_text(table[both]).str.extract(_RANGE)
         lone = np.asarray((ends[0] != "") & ends[1].isna(), dtype=bool)
         refuse_rows(table, lone, f"{both} is not a range. Write it as 08:00-12:00.", name=name)
         used, titles = [both], [f"{both} (start)", f"{both} (end)"]
