@@ -5,6 +5,7 @@ Depot i's cell holds the x with |x - p_i|^2 - w_i <= |x - p_j|^2 - w_j for every
 cells of different diagrams, or cells that belong to no diagram at all.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from geodistrict.geometry.polygons import Edges, extent, polygon_parts
 
 HAIRLINE = 1e-10
 """Land thinner than this share of the region's size is rounding error, and in no district."""
+
+# With over a few times this many depots, a cell is cut by this many at a time.
+_NEAR = 32
 
 
 class Cells(NamedTuple):
@@ -38,6 +42,11 @@ class Cells(NamedTuple):
     def rivals(self) -> Ints:
         """The depot across each side, or -1."""
         return self.outline.labels
+
+    def take(self, which: Ints) -> "Cells":
+        """Some of the cells."""
+        outline = Convex._make(column[which] for column in self.outline)
+        return Cells(self.depot[which], outline, self.normals[which], self.levels[which])
 
     def polygons(self) -> Shapes:
         """The cells as shapely geometries, without area where a cell is empty."""
@@ -77,27 +86,86 @@ class PowerDiagrams:
         self.size = extent(region)
         (west, south), (east, north) = low - self.size / 64, high + self.size / 64
         self._frame = np.array([[west, south], [east, south], [east, north], [west, north]])
-        self.squared_distances: Floats = ((depots[:, None] - depots) ** 2).sum(axis=2)
+        x, y = depots.T
+        self.squared_distances: Floats = (x[:, None] - x) ** 2
+        self.squared_distances += (y[:, None] - y) ** 2
 
     def full_leads(self) -> Floats:
         """For each i and j, a lead w_i - w_j at which j keeps none of the region from i."""
         squared = ((self._frame[:, None] - self.depots) ** 2).sum(axis=2)
-        leads: Floats = (squared[:, :, None] - squared[:, None]).max(axis=0)
+        leads: Floats = reduce(np.maximum, (corner[:, None] - corner for corner in squared))
         return leads
 
     def cells(self, depot: Ints, leads: Floats) -> Cells:
         """The cell of each given depot, when it leads all the depots by its row of `leads`."""
-        rows = np.arange(len(depot))
+        rows, count = np.arange(len(depot)), len(self.depots)
         home = self.depots[depot]
-        normals = 2 * (self.depots[None] - home[:, None])
-        levels = leads + self.squared_distances[depot]
-        levels[rows, depot] = 0
-        length = np.maximum(2 * np.sqrt(self.squared_distances[depot]), 1e-300)
         outline = Convex.of(self._frame[None] - home[:, None])
+        if count > 4 * _NEAR:
+            outline = self._cut_nearest_first(outline, depot, leads)
+        else:
+            outline = self._cut(
+                outline, depot, leads, rows, np.tile(np.arange(count), (len(rows), 1))
+            )
 
+        across = np.where(outline.labels < 0, depot[:, None], outline.labels)
+        normals, levels = self._sides(depot, leads, rows, across)
+        outline = outline._replace(corners=outline.corners + home[:, None])
+        return Cells(depot, outline, normals, levels + (normals * home[:, None]).sum(axis=2))
+
+    def _sides(self, depot: Ints, leads: Floats, rows: Ints, rivals: Ints) -> tuple[Floats, Floats]:
+        """The normals and levels of some cells against their rivals, about their own depots."""
+        own = depot[rows, None]
+        levels = leads[rows[:, None], rivals] + self.squared_distances[own, rivals]
+        return 2 * (self.depots[rivals] - self.depots[own]), np.where(rivals == own, 0, levels)
+
+    def _cut_nearest_first(self, outline: Convex, depot: Ints, leads: Floats) -> Convex:
+        """Cut each cell by its nearest half-planes, then by the nearest that still reach it."""
+        uncut = np.arange(len(depot))
+        near, beyond = np.empty((len(depot), _NEAR), dtype=np.intp), np.empty(len(depot))
+        for k in range(len(depot)):
+            distance = self._distances(depot[k], leads[k])
+            order = distance.argpartition(_NEAR)
+            near[k], beyond[k] = order[:_NEAR], distance[order[_NEAR]]
+        outline = self._cut(outline, depot, leads, uncut, near)
+
+        radius = np.hypot(*outline.corners.T).max(axis=0)
+        waiting = {}
+        for k in np.flatnonzero((radius > beyond) & (outline.sizes > 0)).tolist():
+            distance = self._distances(depot[k], leads[k])
+            distance[near[k]] = np.inf
+            rivals = np.flatnonzero(distance < radius[k])
+            waiting[k] = rivals[distance[rivals].argsort()]
+        while waiting:
+            uncut = np.array(list(waiting))
+            near = np.tile(depot[uncut, None], _NEAR)
+            for row, k in zip(near, uncut.tolist(), strict=True):
+                rivals, corners = waiting.pop(k), outline.corners[k, : outline.sizes[k]]
+                normals = 2 * (self.depots.take(rivals, axis=0) - self.depots[depot[k]])
+                levels = leads[k][rivals] + self.squared_distances[depot[k]][rivals]
+                rivals = rivals[(corners @ normals.T > levels).any(axis=0)]
+                row[: len(rivals)] = rivals[:_NEAR]
+                if len(rivals) > _NEAR:
+                    waiting[k] = rivals[_NEAR:]
+            outline = self._cut(outline, depot, leads, uncut, near)
+        return outline
+
+    def _distances(self, depot: int, leads: Floats) -> Floats:
+        """How far inside each of its half-planes a depot lies."""
+        squared = self.squared_distances[depot]
+        distance: Floats = (leads + squared) / np.sqrt(4 * squared + 1e-300)
+        distance[depot] = np.inf
+        return distance
+
+    def _cut(
+        self, outline: Convex, depot: Ints, leads: Floats, uncut: Ints, candidates: Ints
+    ) -> Convex:
+        """Cut the `uncut` cells, each by its row of candidates."""
+        normals, levels = self._sides(depot, leads, uncut, candidates)
+        length = 2 * np.sqrt(self.squared_distances[depot[uncut, None], candidates])
+        sides = np.concatenate([normals, -levels[..., None]], axis=2)
+        sides /= np.maximum(length, 1e-300)[..., None]
         # Cut by the nearest few half-planes, then forget all that no longer reach the cell.
-        uncut, candidates = rows, np.arange(len(self.depots))[None].repeat(len(rows), axis=0)
-        sides = np.concatenate([normals, -levels[..., None]], axis=2) / length[..., None]
         while len(uncut):
             depth = (outline.corners[uncut] @ sides[..., :2].mT).max(axis=1) + sides[..., 2]
             cuts = (depth > HAIRLINE * self.size / 100) & (outline.sizes[uncut, None] > 0)
@@ -108,18 +176,14 @@ class PowerDiagrams:
             uncut = uncut[live]
             sides, candidates = sides[live[:, None], order], candidates[live[:, None], order]
             for k in range(min(order.shape[1], 6)):
-                side, label = np.zeros((len(rows), 3)), np.full(len(rows), -1)
+                side, label = np.zeros((len(depot), 3)), np.full(len(depot), -1)
                 side[uncut], label[uncut] = sides[:, k], candidates[:, k]
                 excess = (outline.corners * side[:, None, :2]).sum(axis=2) + side[:, 2:]
                 outline = outline.clip(excess, label)
             if order.shape[1] <= 6:
                 break
             sides, candidates = sides[:, 6:], candidates[:, 6:]
-
-        across = np.where(outline.labels < 0, depot[:, None], outline.labels)
-        normals, levels = normals[rows[:, None], across], levels[rows[:, None], across]
-        outline = outline._replace(corners=outline.corners + home[:, None])
-        return Cells(depot, outline, normals, levels + (normals * home[:, None]).sum(axis=2))
+        return outline
 
     def shortfalls(self, weights: Floats, idle: Ints) -> Floats:
         """How far the weight of each idle depot must rise before it gets any land."""

@@ -69,7 +69,6 @@ def solve(
     The moments may miss by `leeway` times the accuracy.
     """
     phi, reward, touring, real, free = problems
-    count = len(free)
     # For a problem that is not free, a constant 1 stands in for the first row and column of G.
     basis = np.where(free[:, None, None], _TO_MATRIX, _TO_MATRIX * (np.arange(6) > 2)[:, None])
     filler = ~free[:, None, None] * _CORNER
@@ -79,11 +78,11 @@ def solve(
     root_touring = np.sqrt(touring)
 
     def matrix(quadratic: Floats) -> Floats:
-        moments: Floats = (quadratic[:, None] @ basis).reshape(count, 3, 3)
+        moments: Floats = (quadratic[:, None] @ basis).reshape(-1, 3, 3)
         return moments
 
     def entries(matrices: Floats) -> Floats:
-        values: Floats = (basis @ matrices.reshape(count, 9, 1))[..., 0]
+        values: Floats = (basis @ matrices.reshape(-1, 9, 1))[..., 0]
         return values
 
     def along_columns(quadratic: Floats) -> Floats:
@@ -105,11 +104,15 @@ def solve(
     slack = along_columns(quadratic) - reward
     mu = margin / barriers
     masses = (touring / slack + mu[:, None]) / slack
-    cones = np.empty((2, count, 3, 3))
+    cones = np.empty((2, len(free), 3, 3))
     cones[0] = matrix(quadratic) + filler
     cones[1] = margin[:, None, None] / 4 * np.linalg.inv(cones[0])
-    centring = np.full(count, 0.5)
-    changes = np.empty_like(cones)
+    centring, live = np.full(len(free), 0.5), np.arange(len(free))
+    found = DualPoint(np.empty_like(quadratic), np.empty_like(masses), np.empty_like(cones[1]))
+
+    def record() -> None:
+        found.quadratic[live], found.masses[live] = quadratic, masses * real
+        found.spare[live] = cones[1]
 
     for _ in range(_ITERATIONS):
         inverse = 1 / slack
@@ -122,6 +125,14 @@ def solve(
         going = (gap > accuracy * value) | (np.abs(residual).max(axis=1) > accuracy * leeway)
         if not going.any():
             break
+        if going.mean() <= 0.75:  # A few stragglers must not keep the whole batch at work.
+            record()
+            phi, real, root_touring, basis = (a[going] for a in (phi, real, root_touring, basis))
+            emphasis, barriers, accuracy = emphasis[going], barriers[going], accuracy[going]
+            quadratic, slack, masses = quadratic[going], slack[going], masses[going]
+            inverse, root_masses, natural = inverse[going], root_masses[going], natural[going]
+            gap, value, centring = gap[going], value[going], centring[going]
+            cones, live, going = cones[:, going], live[going], going[going]
 
         mu = np.maximum(centring * gap, accuracy * value / 4) / barriers
         eigenvalues, vectors = np.linalg.eigh(cones)
@@ -132,12 +143,13 @@ def solve(
         curvature = (masses + root_masses * natural) * inverse
         pairs = cones[1][:, :, None, :, None] * cone_inverse[:, None, :, None, :]
         hessian = (phi * curvature[:, None]) @ phi.mT + basis @ pairs.reshape(-1, 9, 9) @ basis.mT
-        hessian.reshape(count, 36)[:, ::7] *= 1 + 1e-15
+        hessian.reshape(-1, 36)[:, ::7] *= 1 + 1e-15
         descent = (phi @ wanted[..., None])[..., 0] + entries(wanted_spare) - MOMENTS
         step = np.linalg.solve(hessian, descent[..., None])[..., 0]
 
         slack_step = along_columns(step)
         mass_step = wanted - masses - curvature * slack_step
+        changes = np.empty_like(cones)
         changes[0] = matrix(step)
         coupling = cones[1] @ changes[0] @ cone_inverse
         changes[1] = wanted_spare - cones[1] - (coupling + coupling.mT) / 2
@@ -152,4 +164,5 @@ def solve(
         cones += lengths[..., None, None] * changes
         centring = np.clip((1 - lengths.min(axis=0)) ** 2, 0.05, 0.8)
 
-    return DualPoint(quadratic, masses * real, cones[1])
+    record()
+    return found
