@@ -121,7 +121,7 @@ def plan(
     solution = draft.problem.solve(gap=gap, time_limit=time_limit, listener=progress)
     draft.facts["gap_target"] = gap
     if draft.units:
-        return _rounded(draft, draft.units, solution, in_force, time_limit)
+        return _rounded(draft, draft.units, draft.problem.completed(solution), in_force, time_limit)
     districts = draft.problem.districts(solution.weights)
     return draft.finish(districts, solution=solution, against=in_force)
 

@@ -215,3 +215,34 @@ def test_ramsey_reaches_its_reference_optima(real_data, count, model, nearest, o
     assert plan.workload_km == pytest.approx(optimum, rel=3e-3)
     assert plan.nearest["workload_km"].max() == pytest.approx(nearest, rel=3e-3)
     assert plan.districts["census_workload_km"].max() == pytest.approx(census, rel=3e-3)
+
+
+def test_among_very_many_depots_only_the_busiest_are_scored_finely(demand, monkeypatch):
+    sites = depots(np.random.default_rng(0).uniform(0, SIDE, (8, 2)) + np.array([WEST, SOUTH]))
+    fine = gd.plan(sites, demand, t=1, time_limit=0)
+    for name, value in ("_VERY_MANY", 4), ("MANY", 4), ("_BUSIEST", 2):
+        monkeypatch.setattr(f"geodistrict.districts.lines.scoring.{name}", value)
+    rough = gd.plan(sites, demand, t=1, time_limit=0)
+    assert rough.workload_km == pytest.approx(fine.workload_km, rel=1e-3)
+    for table in "districts", "nearest":
+        ratio = getattr(rough, table)["workload_km"] / getattr(fine, table)["workload_km"]
+        assert ratio.between(0.999, 1.01).all()
+    assert set(rough.worst_cases["district"]) == set(
+        fine.districts["workload_km"].nlargest(2).index
+    )
+
+
+@pytest.mark.filterwarnings("ignore::geodistrict.GeodistrictWarning")
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_search_that_measured_no_whole_diagram_still_saves_a_true_gap(
+    demand, monkeypatch, tmp_path, whole
+):
+    best = gd.plan(depots(), demand, t=1)
+    for module in "ledger", "problem":
+        monkeypatch.setattr(f"geodistrict.search.diagrams.{module}.MANY", 2)
+    gd.plan(depots(), demand, t=1, time_limit=0, units=town() if whole else None).save(tmp_path)
+    assert "Infinity" not in (tmp_path / "plan.json").read_text()
+    plan = gd.load_plan(tmp_path)
+    assert plan.status == "time_limit"
+    assert 0 < plan.lower_bound_km <= best.workload_km
+    assert plan.gap == pytest.approx(1 - plan.lower_bound_km / plan.workload_km)

@@ -1,26 +1,30 @@
 """Work out the figures of some districts, and gather them into a `Plan`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from geodistrict.arrays import Floats, Shapes
+from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.districts.plan import Plan
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.geometry.power import PowerDiagrams
 from geodistrict.io.crs import crs_name
 from geodistrict.records.demand import Demand
+from geodistrict.search.diagrams.ledger import MANY
 from geodistrict.search.diagrams.problem import BestDiagram, DiagramProblem
 from geodistrict.workload.cases import WorstCase
 from geodistrict.workload.census import census_terms
-from geodistrict.workload.model import BETA, Precision, Rates
+from geodistrict.workload.model import BETA, Brackets, Precision, Rates
 
 TOLERANCE = 1e-3
 """A reported workload is a proved upper value, at most this share above the true one."""
 
 _PICTURE_CELLS = 12_000
+# In a plan of very many depots, only the busiest get that tolerance and a picture.
+_VERY_MANY, _BUSIEST, _ROUGH = 1000, 200, 1e-2
 
 
 def scored_plan(
@@ -33,21 +37,31 @@ def scored_plan(
 ) -> Plan:
     """The plan with these districts. A search's `solution` brings its proof along."""
     model, count = problem.model(), len(districts)
-    cases = model.worst_cases(districts, TOLERANCE, np.arange(count))
-    workloads = np.array([case.upper for case in cases])
+    cases: dict[int, WorstCase] = {}
+
+    def rate_districts(depot: Ints, tolerance: float) -> Brackets:
+        found = model.worst_cases(districts[depot], tolerance, depot)
+        if tolerance == TOLERANCE:
+            cases.update(zip(depot.tolist(), found, strict=True))
+        return Brackets(*np.array([(case.lower, case.upper) for case in found]).T)
+
+    workloads = _upper_values(rate_districts, problem.vehicles)
     weights = np.full(count, np.nan)
     if solution:
         workloads = np.minimum(workloads, solution.brackets.upper)
         weights = solution.weights - solution.weights.mean()
     diagrams = PowerDiagrams(problem.depots, problem.region)
     cells = diagrams.diagram(np.zeros(count))
-    nearest, _ = model.measure(cells, Precision(TOLERANCE))
+    nearest = _upper_values(
+        lambda depot, tolerance: model.measure(cells.take(depot), Precision(tolerance))[0],
+        problem.vehicles,
+    )
 
-    def tabulate(shapes: Shapes, weights: Floats, upper: Floats) -> gpd.GeoDataFrame:
+    def tabulate(
+        shapes: Shapes, covers: Shapes, weights: Floats, upper: Floats
+    ) -> gpd.GeoDataFrame:
         census = people = np.full(count, np.nan)
         if density := problem.density:
-            # A cell holds the same demand as its district, and has far fewer corners.
-            covers = shapes if np.isnan(weights).any() else diagrams.diagram(weights).polygons()
             terms = census_terms(density, covers, problem.depots)
             census, people = terms.workload(Rates.at(problem.t)), terms.share * density.total
         columns = {
@@ -63,7 +77,9 @@ def scored_plan(
             columns["vehicles"] = problem.vehicles
         return gpd.GeoDataFrame(columns, geometry=shapes, crs=depots.crs)
 
-    table = tabulate(districts, weights, workloads)
+    # A cell holds the same demand as its district, and has far fewer corners.
+    covers = diagrams.diagram(weights).polygons() if solution and problem.density else districts
+    table = tabulate(districts, covers, weights, workloads)
     figures: dict[str, Any] = {
         "crs": crs_name(demand.crs),
         "model": problem.model_name,
@@ -88,10 +104,24 @@ def scored_plan(
         summary=figures,
         districts=table,
         depots=depots,
-        nearest=tabulate(cells.land(problem.region), np.zeros(count), nearest.upper),
+        nearest=tabulate(cells.land(problem.region), cells.polygons(), np.zeros(count), nearest),
         demand=demand,
         worst_cases=_picture(cases, depots) if problem.kind.cautious else None,
     )
+
+
+def _upper_values(rate: Callable[[Ints, float], Brackets], vehicles: Floats) -> Floats:
+    """Every depot's workload, from a function that brackets some of them to a tolerance."""
+    everyone = np.arange(len(vehicles))
+    if len(everyone) <= _VERY_MANY:
+        return rate(everyone, TOLERANCE).upper
+    batches = np.array_split(everyone, len(everyone) // MANY)
+    lower, upper = np.hstack([rate(batch, _ROUGH) for batch in batches])
+    loads = upper / vehicles
+    busy = np.flatnonzero(loads >= min(np.sort(loads)[-_BUSIEST], (lower / vehicles).max()))
+    for batch in np.array_split(busy, len(busy) // MANY + 1):
+        upper[batch] = rate(batch, TOLERANCE).upper
+    return np.asarray(upper)
 
 
 def proof(solution: BestDiagram, workload_km: float) -> dict[str, Any]:
@@ -109,11 +139,11 @@ def proof(solution: BestDiagram, workload_km: float) -> dict[str, Any]:
     }
 
 
-def _picture(cases: list[WorstCase], depots: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _picture(cases: dict[int, WorstCase], depots: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Each worst case for the map: its density sampled on a grid, and its point masses."""
     rows: list[tuple[int, float, shapely.Geometry]] = []
-    across = int(np.clip(np.sqrt(_PICTURE_CELLS / len(cases)) / 2, 3, 24))
-    for number, case in enumerate(cases):
+    across = int(np.clip(np.sqrt(_PICTURE_CELLS / len(depots)) / 2, 3, 24))
+    for number, case in cases.items():
         if case.district.is_empty:
             continue
         west, south, east, north = case.district.bounds

@@ -39,6 +39,7 @@ def solve_point(run: Run) -> Point:
     solution = problem.solve(gap=run.gap, time_limit=run.time_limit, start=run.start)
     if solution.status == "interrupted":
         raise KeyboardInterrupt
+    solution = problem.completed(solution)
     cells = PowerDiagrams(problem.depots, problem.region).diagram(solution.weights)
     terms = [problem.model(term).measure(cells, Precision(1e-3))[0] for term in rates.terms()]
     return Point(

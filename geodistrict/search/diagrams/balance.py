@@ -67,7 +67,8 @@ def _steps(
         margins = side * margin * trust.scale * reach.wall
         reach.lines.shift[:] += margins
         leak = max(1e-7, trust.residual / 100) * trust.scale / trust.scale.max()
-        lines, step, rise = best_step(reach, np.minimum(slack, trust.slack()), leak)
+        np.minimum(slack, trust.slack(), out=slack)
+        lines, step, rise = best_step(reach, slack, leak, ledger.check_time)
 
         rise = max(rise, -level / 2)
         level, weights = level + rise, node.project(weights + step)

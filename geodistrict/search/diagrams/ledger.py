@@ -8,9 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.geometry.power import Cells, PowerDiagrams
+from geodistrict.geometry.power import PowerDiagrams
 from geodistrict.search.diagrams.node import Node
+from geodistrict.search.diagrams.rows import Rows
 from geodistrict.workload.model import Brackets, CellGauge, Precision
+
+MANY = 500
+"""Past this many depots, cells are measured in batches, with a look at the clock between."""
 
 
 class Progress(NamedTuple):
@@ -29,12 +33,11 @@ class Progress(NamedTuple):
 
 
 class Readings(NamedTuple):
-    """Workloads per vehicle of some cells. `slopes[k, j]` is the slope in the lead over depot j."""
+    """Workloads per vehicle of some cells. `slopes` are in the lead over each neighbour."""
 
-    cells: Cells
     lower: Floats
     upper: Floats
-    slopes: Floats
+    slopes: Rows
 
     @property
     def estimate(self) -> Floats:
@@ -84,26 +87,38 @@ class Ledger:
         """The state now."""
         seconds = time.perf_counter() - self.started
         lower = min(self.lower, self.upper)
-        return Progress(seconds, lower, self.upper, self.nodes, self.evaluations)
+        return Progress(seconds, lower, self.upper, max(self.nodes, 1), self.evaluations)
+
+    def check_time(self) -> None:
+        """Report, and leave the search if its time is up."""
+        now = self.progress()
+        if self.listener and len(self.vehicles) > MANY:
+            self.listener(now)
+        if now.seconds > self.time_limit:
+            raise OutOfTime
 
     def measure(self, depot: Ints, leads: Floats, tolerance: float, level: float) -> Readings:
         """Measure one cell for each given depot. See `PowerDiagrams.cells` and `Precision`."""
-        if self.best is not None and self.progress().seconds > self.time_limit:
-            raise OutOfTime
+        batches = [slice(first, first + MANY) for first in range(0, len(depot), MANY)]
+        found = [self._measure(depot[k], leads[k], tolerance, level) for k in batches]
+        lower, upper, slopes = zip(*found, strict=True)
+        return Readings(np.concatenate(lower), np.concatenate(upper), Rows.stack(slopes))
+
+    def _measure(self, depot: Ints, leads: Floats, tolerance: float, level: float) -> Readings:
+        if self.evaluations:
+            self.check_time()
         cells = self.diagrams.cells(depot, leads)
         vehicles = self.vehicles[depot]
         precision = Precision(tolerance, level * vehicles if level < np.inf else None)
         (lower, upper), by_side = self.model.measure(cells, precision)
         self.evaluations += len(depot)
-        slopes = np.zeros(leads.shape)
-        row, side = np.nonzero(cells.rivals >= 0)
-        np.add.at(slopes, (row, cells.rivals[row, side]), by_side[row, side])
-        return Readings(cells, lower / vehicles, upper / vehicles, slopes / vehicles[:, None])
+        slopes = Rows(cells.rivals, np.where(cells.rivals < 0, 0, by_side / vehicles[:, None]))
+        return Readings(lower / vehicles, upper / vehicles, slopes)
 
     def probe(self, weights: Floats, tolerance: float, level: float) -> Readings:
         """Measure the whole diagram of some allowed weights."""
-        leads = weights[:, None] - weights
-        readings = self.measure(np.arange(len(weights)), leads, tolerance, level)
+        everyone = np.arange(len(weights))
+        readings = self.measure(everyone, weights[:, None] - weights, tolerance, level)
         if readings.upper.max() < self.upper:
             whole = Brackets(readings.lower * self.vehicles, readings.upper * self.vehicles)
             self.best, self.upper = (weights, whole), float(readings.upper.max())
@@ -114,7 +129,7 @@ class Ledger:
         """Record that no allowed diagram beats `bound`, and report."""
         self.lower = max(self.lower, float(bound))
         now = self.progress()
-        if not self.history or now[1:3] != self.history[-1][1:3]:
+        if self.best and (not self.history or now[1:3] != self.history[-1][1:3]):
             self.history.append(now)
         if self.listener:
             self.listener(now)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geodistrict.arrays import Bools, Floats
+from geodistrict.arrays import Floats, Ints
 from geodistrict.geometry.power import PowerDiagrams
 
 # A kept depot stays this share of the way inside its cell, so that rounding cannot put it out.
@@ -33,23 +33,39 @@ class Node:
 
     def slack(self, weights: Floats) -> Floats:
         """How much further each depot may lead each other one; infinite on the diagonal."""
-        slack = self.bounds - (weights[:, None] - weights)
+        slack = weights - weights[:, None]
+        slack += self.bounds
         np.fill_diagonal(slack, np.inf)
         return slack
 
-    def blocked(self, weights: Floats) -> Bools:
-        """Which leads are at their bound, up to rounding."""
-        size = np.abs(weights)
-        tight: Bools = self.slack(weights) <= 1e-15 * (size[:, None] + size + np.abs(self.bounds))
-        return tight
+    def blocked(self, weights: Floats) -> tuple[Ints, Ints]:
+        """The i and j of each lead w_i - w_j that is at its bound, up to rounding."""
+        slack, size = self.slack(weights), np.abs(weights)
+        i, j = np.nonzero(slack <= 1e-14 * size.max())
+        tight = slack[i, j] <= 1e-15 * (size[i] + size[j] + np.abs(self.bounds[i, j]))
+        return i[tight], j[tight]
 
     def project(self, weights: Floats) -> Floats:
         """The largest weights in the node that are at most the given ones."""
+        moved: Ints | slice = slice(None)
         for _ in range(len(weights)):
-            lowered = (weights + self.bounds).min(axis=1)
-            if (lowered >= weights).all():
+            lowered = (weights[moved] + self.bounds[:, moved]).min(axis=1)
+            if not len(moved := np.flatnonzero(lowered < weights)):
                 break
             weights = np.minimum(weights, lowered)
+        return weights
+
+    def against(self, depot: int) -> Floats:
+        """The weights at which all others lead a depot by as much as they may (Dijkstra).
+
+        The bounds must be symmetric and not negative, as they are for kept depots.
+        """
+        weights: Floats = self.bounds[depot].copy()
+        settled = np.zeros(len(weights))
+        for _ in range(len(weights)):
+            nearest = (weights + settled).argmin()
+            settled[nearest] = np.inf
+            np.minimum(weights, weights[nearest] + self.bounds[nearest], out=weights)
         return weights
 
     def child_bounds(self, weights: Floats, lower: Floats) -> Floats:
@@ -58,7 +74,7 @@ class Node:
         Throughout child i, cell i contains the cell under `weights`. If i's lead over j is at its
         bound, j cannot gain less than i does, so the same holds for cell j.
         """
-        follower, leader = np.nonzero(self.blocked(weights))
+        follower, leader = self.blocked(weights)
         bounds = lower.copy()
         while (bounds[follower] < bounds[leader]).any():
             np.maximum.at(bounds, follower, bounds[leader])

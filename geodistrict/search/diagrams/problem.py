@@ -8,14 +8,17 @@ import numpy as np
 
 from geodistrict.arrays import Floats, Shapes
 from geodistrict.geometry.power import PowerDiagrams
-from geodistrict.search.diagrams.ledger import Ledger, Progress
+from geodistrict.search.diagrams.ledger import MANY, Ledger, Progress
 from geodistrict.search.diagrams.node import Node
 from geodistrict.search.diagrams.tree import Status, search
-from geodistrict.workload.model import Brackets, Setting
+from geodistrict.workload.model import Brackets, Precision, Setting
 
 
 class BestDiagram(NamedTuple):
-    """The best weights found, the brackets of their districts, and the search's record."""
+    """The best weights found, the brackets of their districts, and the search's record.
+
+    If time ran out before one whole diagram was measured, every upper value is infinite.
+    """
 
     weights: Floats
     brackets: Brackets
@@ -34,6 +37,15 @@ class DiagramProblem(Setting):
         """The region cut along the power diagram of some weights."""
         return PowerDiagrams(self.depots, self.region).diagram(weights).land(self.region)
 
+    def completed(self, solution: BestDiagram) -> BestDiagram:
+        """A solution with finite upper values, which takes a measurement if it has none."""
+        if solution.end.upper < np.inf:
+            return solution
+        cells = PowerDiagrams(self.depots, self.region).diagram(solution.weights)
+        brackets, _ = self.model().measure(cells, Precision(1e-2))
+        end = solution.end._replace(upper=float((brackets.upper / self.vehicles).max()))
+        return solution._replace(brackets=brackets, end=end)
+
     def solve(
         self,
         *,
@@ -48,6 +60,8 @@ class DiagramProblem(Setting):
         root = Node.root(diagrams, free_depots=self.free_depots)
         ledger = Ledger(diagrams, self.model(), self.vehicles, root, gap, time_limit, listener)
         start = np.zeros(len(self.depots)) if start is None else start
-        status = search(ledger, start, balancing=balancing)
-        assert ledger.best is not None
-        return BestDiagram(*ledger.best, status, ledger.progress(), ledger.history)
+        squeezing = len(start) > MANY and not self.free_depots
+        status = search(ledger, start, balancing=balancing, squeezing=squeezing)
+        unknown = Brackets(np.zeros(len(start)), np.full(len(start), np.inf))
+        weights, brackets = ledger.best or (root.project(start), unknown)
+        return BestDiagram(weights, brackets, status, ledger.progress(), ledger.history)

@@ -4,12 +4,14 @@ Workloads have flats, kinks and jumps, which defeat Newton's method. This *reach
 and never changes faster than the other weights do, so balancing linearises it instead.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from geodistrict.arrays import Bools, Floats, Ints
 from geodistrict.search.diagrams.ledger import Ledger, Readings
+from geodistrict.search.diagrams.rows import Rows
 from geodistrict.search.diagrams.trust import Trust
 from geodistrict.search.diagrams.walls import find_walls
 
@@ -25,12 +27,20 @@ class Lines(NamedTuple):
     """
 
     shift: Floats
-    facing: Floats
+    facing: Rows
     give: Floats
 
     def spare(self, step: Floats, rise: float) -> Floats:
         """By how much each inequality holds."""
-        return self.shift + self.facing @ step + self.give * rise - step
+        return self.shift + self.facing.dot(step) + self.give * rise - step
+
+    def mixed(self, chosen: Bools, other: "Lines") -> "Lines":
+        """These lines, with the other ones for the chosen depots."""
+        return Lines(
+            np.where(chosen, other.shift, self.shift),
+            self.facing.replaced(chosen, other.facing.take(chosen)),
+            np.where(chosen, other.give, self.give),
+        )
 
 
 class Reaches(NamedTuple):
@@ -49,16 +59,17 @@ class Reaches(NamedTuple):
     top: Floats
 
 
-class _Trials(NamedTuple):
+@dataclass
+class _Trials:
     """One measurement for each depot, with its weight changed by `at`."""
 
     at: Floats
     value: Floats
-    slopes: Floats
+    slopes: Rows
 
-    def put(self, depot: Ints, source: "_Trials") -> None:
-        for column, new in zip(self, source, strict=True):
-            column[depot] = new[depot]
+    def put(self, depot: Ints, at: Floats, value: Floats, slopes: Rows) -> None:
+        self.at[depot], self.value[depot] = at, value
+        self.slopes = self.slopes.replaced(depot, slopes)
 
 
 def find_reach(
@@ -66,10 +77,9 @@ def find_reach(
 ) -> Reaches:
     """Search along each depot's own weight, which may rise by `room` at most."""
     count, precision = len(weights), trust.precision
-    last = _Trials(np.zeros(count), readings.estimate, readings.slopes.copy())
-    above = _Trials._make(column.copy() for column in last)
+    last, above = (_Trials(np.zeros(count), readings.estimate, readings.slopes) for _ in range(2))
     low, high = np.where(last.value <= level, 0, -np.inf), np.where(last.value > level, 0, np.inf)
-    wall, wall_at, wall_facing = np.zeros(count, bool), np.zeros(count), np.zeros((count, count))
+    wall, wall_at, wall_facing = np.zeros(count, bool), np.zeros(count), Rows.empty(count)
     limit, stride = trust.radius * trust.scale, np.maximum(trust.moved, precision) * trust.scale
     room, last_miss = np.minimum(room, limit), np.full(count, np.inf)
 
@@ -79,7 +89,7 @@ def find_reach(
     for _ in range(_STEPS):
         miss = np.abs(last.value - level)
         going = trust.doubted & ~wall & (miss > precision * level) & (low < room) & (high > -limit)
-        newton = last.at + (level - last.value) / np.maximum(last.slopes.sum(axis=1), 1e-100)
+        newton = last.at + (level - last.value) / np.maximum(last.slopes.totals(), 1e-100)
         bracketed = going & np.isfinite(high - low)
         target = np.clip(newton, last.at - stride, last.at + stride).clip(-limit, room)
         target[bracketed] = newton[bracketed]
@@ -92,31 +102,30 @@ def find_reach(
             guess += np.where(hi - guess > guess - lo, fine, -fine) / 3
             target[stuck] = np.where((guess > lo) & (guess < hi), guess, (lo + hi) / 2)
             wall[stuck] = hi - lo <= np.where(walls.found, fine, fine * 1e-4)
-            wall_at[stuck], wall_facing[stuck] = np.maximum(hi - walls.depth, lo), walls.facing
+            wall_at[stuck] = np.maximum(hi - walls.depth, lo)
+            wall_facing = wall_facing.replaced(stuck, walls.facing)
 
         if not len(depot := np.flatnonzero(going & ~wall)):
             break
         trial = ledger.measure(depot, leads(depot, target), trust.tolerance, level)
-        last.at[depot], last.value[depot] = target[depot], trial.estimate
-        last.slopes[depot] = trial.slopes
-        above.put(depot[trial.estimate > level], last)
+        last.put(depot, target[depot], trial.estimate, trial.slopes)
+        over = depot[trial.estimate > level]
+        above.put(over, last.at[over], last.value[over], last.slopes.take(over))
         low = np.where(last.value <= level, np.maximum(low, last.at), low)
         high = np.where(last.value > level, np.minimum(high, last.at), high)
         last_miss, stride = miss, 3 * stride
 
     tangent, beyond = _tangents(last, trust, level), _tangents(above, trust, level)
-    wall_facing = np.where(wall_facing.any(axis=1, keepdims=True), wall_facing, beyond.facing)
-    lines = Lines(
-        np.where(wall, wall_at, tangent.shift.clip(low, high)),
-        np.where(wall[:, None], wall_facing, tangent.facing),
-        np.where(wall, 1e-6 * trust.scale / level, tangent.give),
-    )
+    unseen = np.flatnonzero(wall_facing.totals() == 0)
+    wall_facing = wall_facing.replaced(unseen, beyond.facing.take(unseen))
+    at_walls = Lines(wall_at, wall_facing, 1e-6 * trust.scale / level)
+    lines = tangent._replace(shift=tangent.shift.clip(low, high)).mixed(wall, at_walls)
     return Reaches(
         lines, wall, beyond, np.where(wall, (wall_at - beyond.shift) / beyond.give, np.inf)
     )
 
 
 def _tangents(trials: _Trials, trust: Trust, level: float) -> Lines:
-    slopes = trials.slopes + (_LEAST_SLOPE * level / trust.scale)[:, None] * trust.neighbours
-    give = 1 / slopes.sum(axis=1)
-    return Lines(trials.at + (level - trials.value) * give, slopes * give[:, None], give)
+    slopes = trials.slopes.plus(trust.neighbours.scaled(_LEAST_SLOPE * level / trust.scale))
+    give = 1 / slopes.totals()
+    return Lines(trials.at + (level - trials.value) * give, slopes.scaled(give), give)

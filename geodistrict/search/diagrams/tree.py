@@ -17,6 +17,7 @@ from geodistrict.arrays import Floats
 from geodistrict.search.diagrams.balance import balance
 from geodistrict.search.diagrams.ledger import Ledger, OutOfTime
 from geodistrict.search.diagrams.node import Node
+from geodistrict.search.diagrams.squeeze import squeeze
 
 Status = Literal["optimal", "time_limit", "interrupted"]
 
@@ -30,9 +31,11 @@ class Branch(NamedTuple):
     start: Floats
 
 
-def search(ledger: Ledger, start: Floats, *, balancing: bool = True) -> Status:
+def search(ledger: Ledger, start: Floats, *, balancing: bool, squeezing: bool) -> Status:
     """Close the ledger's gap, or stop early with its best plan and both its bounds intact."""
     try:
+        if squeezing:
+            start = squeeze(ledger, start)
         _explore(ledger, start, balancing)
     except OutOfTime:
         return "time_limit"
@@ -45,7 +48,6 @@ def search(ledger: Ledger, start: Floats, *, balancing: bool = True) -> Status:
 
 def _explore(ledger: Ledger, start: Floats, balancing: bool) -> None:
     if len(start) == 1:
-        ledger.nodes = 1
         ledger.probe(start, ledger.finest, np.inf)
         return
     order = itertools.count()

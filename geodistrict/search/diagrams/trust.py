@@ -4,6 +4,7 @@ import numpy as np
 
 from geodistrict.arrays import Floats
 from geodistrict.search.diagrams.ledger import Ledger, Readings
+from geodistrict.search.diagrams.rows import Rows
 
 # A model's error as a share of the movement: below the first it is good, above the second bad.
 _GOOD, _BAD = 0.3, 0.6
@@ -46,15 +47,14 @@ class Trust:
 
     def survey(self, readings: Readings) -> None:
         """Note who borders whom. An empty cell takes its nearest depot."""
-        borders = np.zeros(self._spans.shape, dtype=bool)
-        row, side = np.nonzero(readings.cells.rivals >= 0)
-        borders[row, readings.cells.rivals[row, side]] = True
-        lonely = np.flatnonzero(~borders.any(axis=1))
-        borders[lonely, self._spans[lonely].argmin(axis=1)] = True
-        speeds = borders / self._spans
+        rivals = readings.slopes.rivals.copy()
+        lonely = np.flatnonzero((rivals < 0).all(axis=1))
+        rivals[lonely, 0] = self._spans[lonely].argmin(axis=1)
+        speeds = (rivals >= 0) / np.take_along_axis(self._spans, rivals, axis=1)
         self.scale = 1 / speeds.max(axis=1)
-        self.neighbours = speeds / speeds.sum(axis=1, keepdims=True)
-        self._shared = borders & (readings.upper > 0)
+        self.neighbours = Rows(rivals, speeds / speeds.sum(axis=1, keepdims=True))
+        row, side = np.nonzero((rivals >= 0) & (readings.upper[rivals] > 0))
+        self._shared = row, rivals[row, side]
 
     def review(self, expected: Floats, found: Floats, residual: float, gap: float) -> None:
         """Resize the region, by how well the last step foresaw each reach. NaN passes."""
@@ -79,12 +79,16 @@ class Trust:
 
     def slack(self) -> Floats:
         """How much each lead may grow. A border moves as far as both its depots allow."""
-        own = self.radius[:, None]
-        slack: Floats = self._spans * np.where(self._shared, np.minimum(own, self.radius), own)
+        slack: Floats = self._spans * self.radius[:, None]
+        i, j = self._shared
+        slack[i, j] = self._spans[i, j] * np.minimum(self.radius[i], self.radius[j])
         return slack
 
-    def record(self, step: Floats, facing: Floats) -> None:
+    def record(self, step: Floats, facing: Rows) -> None:
         """Note a step, which should at least halve the residual."""
-        spans = np.where((self.neighbours > 0) | (facing > 0.01), self._spans, np.inf)
-        self.moved = (np.abs(step[:, None] - step) / spans).max(axis=1)
+        rivals = np.hstack(
+            [self.neighbours.rivals, np.where(facing.values > 0.01, facing.rivals, -1)]
+        )
+        spans = np.where(rivals < 0, np.inf, np.take_along_axis(self._spans, rivals, axis=1))
+        self.moved = (np.abs(step[:, None] - step[rivals]) / spans).max(axis=1)
         self.residual /= 2

@@ -13,6 +13,7 @@ import shapely
 from geodistrict.arrays import Bools, Floats, Ints
 from geodistrict.geometry.polygons import edges, polygon_parts
 from geodistrict.geometry.power import PowerDiagrams
+from geodistrict.search.diagrams.rows import Rows
 
 
 class Walls(NamedTuple):
@@ -26,7 +27,7 @@ class Walls(NamedTuple):
 
     found: Bools
     depth: Floats
-    facing: Floats
+    facing: Rows
 
 
 def find_walls(diagrams: PowerDiagrams, depot: Ints, before: Floats, after: Floats) -> Walls:
@@ -39,14 +40,15 @@ def find_walls(diagrams: PowerDiagrams, depot: Ints, before: Floats, after: Floa
     outline = edges(pieces)
     edge, side, swept = cells.sides_under(outline, row[outline.shape])
     piece = outline.shape[edge]
-    growth = np.zeros((len(pieces), after.shape[1]))
-    np.add.at(growth, (piece, cells.rivals[row[piece], side]), swept)
+    growth = np.zeros((len(pieces), cells.rivals.shape[1]))
+    np.add.at(growth, (piece, side), swept)
 
-    walls = Walls(np.zeros(len(depot), dtype=bool), np.zeros(len(depot)), np.zeros(after.shape))
+    facing = Rows(cells.rivals, np.zeros(cells.rivals.shape))
+    walls = Walls(np.zeros(len(depot), dtype=bool), np.zeros(len(depot)), facing)
     total = growth.sum(axis=1)
     growing = np.flatnonzero(total > 0)
     depth = 2 * shapely.area(pieces[growing]) / total[growing]
     for k, how_deep in sorted(zip(growing, depth, strict=True), key=lambda pair: pair[1]):
         walls.found[row[k]], walls.depth[row[k]] = True, how_deep
-        walls.facing[row[k]] = growth[k] / total[k]
+        facing.values[row[k]] = growth[k] / total[k]
     return walls
