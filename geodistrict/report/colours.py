@@ -41,9 +41,11 @@ def district_colours(districts: Shapes) -> list[str]:
         degree[order[-1]] = np.inf
 
     wears = np.zeros((len(districts), len(DISTRICT_COLOURS)), dtype=int)
+    uses = np.zeros(len(DISTRICT_COLOURS), dtype=int)
     for i in reversed(order):
-        clashes, uses = wears[touching[i]].sum(axis=0), wears.sum(axis=0)
+        clashes = wears[touching[i]].sum(axis=0)
         wears[i, np.lexsort((uses, clashes.take(_LOOKALIKE), clashes))[0]] = 1
+        uses += wears[i]
     return [DISTRICT_COLOURS[colour] for colour in wears.argmax(axis=1)]
 
 

@@ -203,9 +203,12 @@ class Outcome:
             return []
         weights = self.record.districts["weight_m2"].to_numpy(dtype=float)
         spots = self.record.depots.get_coordinates().to_numpy()
-        squared = ((spots[:, None] - spots) ** 2).sum(axis=2)
-        on_edge = (abs(weights - weights[:, None] - squared) < _NOTICEABLE * squared).any(axis=1)
-        if not (on_edge & (loads > loads.min() * (1 + _UNEVEN))).any():
+
+        def on_edge(depot: int) -> bool:
+            squared = ((spots[depot] - spots) ** 2).sum(axis=1)
+            return bool((abs(weights - weights[depot] - squared) < _NOTICEABLE * squared).any())
+
+        if not any(map(on_edge, np.flatnonzero(loads > loads.min() * (1 + _UNEVEN)).tolist())):
             return []
         return [
             "Workloads are uneven, and some depots stand on the very edge of their own district. "

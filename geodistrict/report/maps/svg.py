@@ -68,15 +68,19 @@ def place_labels(
     centres = np.full(spots.shape, np.nan)
     for i, text in enumerate(texts):
         half = size * np.array([sum(map(_ems, text)) / 2, 0.65])
-        for side in _SIDES[np.argsort(-_SIDES @ leans[i], kind="stable")]:
-            centre = spots[i] + side * (half + 0.6 * size)
-            inside = (centre - half >= frame[0]).all() and (centre + half <= frame[1]).all()
-            clashes = (np.abs(taken - centre) < reach + half).all(axis=1)
-            clashes[i] = False
-            if inside and not clashes.any():
-                centres[i] = centre
-                taken, reach = np.vstack([taken, centre]), np.vstack([reach, half])
-                break
+        # What is too far from the spot to touch any of its labels is left out of the tests.
+        clear = np.abs(taken - spots[i]) - reach >= 2 * half + 0.6 * size
+        near = np.flatnonzero(~(clear[:, 0] | clear[:, 1]))
+        near = near[near != i]
+        sides = _SIDES[np.argsort(-_SIDES @ leans[i], kind="stable")]
+        places = spots[i] + sides * (half + 0.6 * size)
+        inside = ((places - half >= frame[0]) & (places + half <= frame[1])).all(axis=1)
+        x, y = (
+            np.abs(taken[near, k] - places[:, k, None]) < reach[near, k] + half[k] for k in (0, 1)
+        )
+        if len(free := places[inside & ~(x & y).any(axis=1)]):
+            centres[i] = free[0]
+            taken, reach = np.vstack([taken, free[0]]), np.vstack([reach, half])
     return centres
 
 

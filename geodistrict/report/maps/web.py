@@ -103,7 +103,12 @@ class _View:
     def layer(self, layer: Layer) -> dict[str, Any]:
         marks = layer.drawn
         shapes = np.array([mark.shape for mark in marks], dtype=object)
-        shapes = shapely.simplify(shapes, self.width * _FINEST_DETAIL)
+        # Keeping the thousands of strokes in one shape from crossing is slow, and shows nowhere.
+        strokes = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+        for chosen, careful in (strokes, False), (~strokes, True):
+            shapes[chosen] = shapely.simplify(
+                shapes[chosen], self.width * _FINEST_DETAIL, preserve_topology=careful
+            )
         # A very short trip may be left with no length, and GEOS cannot divide such a line.
         lines = shapely.get_dimensions(shapes) == 1
         shapes[lines] = shapely.make_valid(shapes[lines], method="structure", keep_collapsed=False)
