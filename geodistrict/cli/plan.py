@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf, log
 from typing import Any
 
 from geodistrict.cli.basemap import Tiles
@@ -17,7 +18,7 @@ from geodistrict.cli.options import (
     Workload,
     grouped,
 )
-from geodistrict.cli.terminal import progress_bar
+from geodistrict.cli.terminal import progress_bar, waiting
 
 
 @grouped
@@ -44,9 +45,13 @@ def plan(
     from geodistrict.cli.results import deliver
     from geodistrict.districts import design as planning
 
-    sites, (demand, census) = depots.read(), log.demand(inputs, whole)
+    with waiting("Reading"):
+        sites, (demand, census) = depots.read(), log.demand(inputs, whole)
     roads = streets.read(demand, sites)
-    with routing_workers(workers) as executor, search_display(search.gap) as show:
+    with (
+        routing_workers(workers) as executor,
+        search_display(search.gap, search.time_limit) as show,
+    ):
         result = planning.plan(
             sites, demand, **vars(workload), **vars(search), units=whole.spec(),
             against=against, crs=inputs.crs, progress=show, roads=roads, census=census,
@@ -56,10 +61,8 @@ def plan(
 
 
 @contextmanager
-def search_display(gap: float) -> Iterator[Callable[[Any], None]]:
+def search_display(gap: float, time_limit: float = inf) -> Iterator[Callable[[Any], None]]:
     """A bar that fills as the gap closes, on a log scale; or in hours, with each stage."""
-    from math import log
-
     with progress_bar("Searching") as update:
 
         def show(now: Any) -> None:
@@ -67,7 +70,12 @@ def search_display(gap: float) -> Iterator[Callable[[Any], None]]:
                 steps = f", {now.done:,} of {now.total:,}" if now.total else ""
                 update(now.done, now.total, now.stage + steps)
                 return
-            remark = f"{now.lower / 1000:.5g} to {now.upper / 1000:.5g} km, gap {now.gap:.2%}"
-            update(-log(max(now.gap, gap)), -log(gap), f"{remark}, node {now.nodes:,}")
+            remark = "measuring the first plan"
+            if now.upper < inf:
+                remark = f"{now.lower / 1000:.5g} to {now.upper / 1000:.5g} km, gap {now.gap:.2%}"
+                remark += f", node {now.nodes:,}"
+            if now.gap <= gap or now.seconds > time_limit:
+                remark = "done; now finishing and scoring the districts"
+            update(-log(max(now.gap, gap)), -log(gap), remark)
 
         yield show

@@ -3,7 +3,6 @@
 import sys
 import textwrap
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -43,15 +42,18 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float, str], None]]:
     Where standard error is no terminal, a plain line appears every few seconds.
     """
     if not sys.stderr.isatty():
-        due = time.monotonic() + 5
+        latest = "still at work"
 
-        def log(_done: float, _total: float, remark: str) -> None:
-            nonlocal due
-            if time.monotonic() >= due:
-                due = time.monotonic() + 5
-                print(f"{label}: {remark}", file=sys.stderr, flush=True)
+        def note(_done: float, _total: float, remark: str) -> None:
+            nonlocal latest
+            latest = remark
 
-        yield log
+        def log(done: threading.Event) -> None:
+            while not done.wait(5):
+                print(f"{label}: {latest}", file=sys.stderr, flush=True)
+
+        with _meanwhile(log):
+            yield note
         return
 
     from rich.console import Console
@@ -75,15 +77,22 @@ def counter(label: str) -> Iterator["Counter"]:
 @contextmanager
 def waiting(label: str) -> Iterator[None]:
     """Show that work goes on which has no steps to count."""
-    done = threading.Event()
 
-    def show() -> None:
+    def show(done: threading.Event) -> None:
         if not done.wait(1):
             with progress_bar(label) as update:
                 while not done.wait(0.2):
                     update(0, 0, "still at work")
 
-    thread = threading.Thread(target=show, daemon=True)
+    with _meanwhile(show):
+        yield
+
+
+@contextmanager
+def _meanwhile(job: Callable[[threading.Event], None]) -> Iterator[None]:
+    """Run a job on a thread. Its event is set when the block ends."""
+    done = threading.Event()
+    thread = threading.Thread(target=job, args=[done], daemon=True)
     thread.start()
     try:
         yield
