@@ -13,7 +13,7 @@ from geodistrict.geometry.power import PowerDiagrams
 from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.workload.model import Precision
 from scripts.benchmarks.places import denver, ramsey
-from scripts.benchmarks.processes import IMPORTS, geodistrict, python
+from scripts.benchmarks.processes import IMPORTS, Cost, geodistrict, python
 
 
 def box_bisection_gap(problem: DiagramProblem, evaluations: int) -> float:
@@ -58,14 +58,23 @@ def county(out: Path, imports: float) -> None:
     print(f"  the paper's study: {study}, {study.seconds / usual.seconds:.1f} times one plan")
 
 
-def city(out: Path, imports: float) -> None:
+def city(out: Path, imports: Cost) -> None:
     seconds = {}
     for count in 30, 100, 300, 1000:
         cost = geodistrict("plan", *denver(count).flags(out), "--t", 1, "-o", out)
         seconds[count], size = cost.seconds, (out / "map.html").stat().st_size / 1e6
-        print(f"Denver, {count:,} depots: {cost}, {cost.seconds / imports:.1f} times the imports")
+        print(f"Denver, {count:,} depots: {cost.beside(imports)}")
         print(f"  {outcome(out)}; map.html {size:.1f} MB")
     print(f"300 depots take {seconds[300] / seconds[30]:.1f} times as long as 30.")
+
+
+def time_limits(out: Path, imports: Cost) -> None:
+    for count, limit, options in (1500, 5, ""), (5000, 10, ""), (5000, 10, "--free-depots"):
+        flags = *denver(count).flags(out), "--time-limit", limit, *options.split()
+        cost = geodistrict("plan", *flags, "--t", 1, "-o", out)
+        searched = gd.load_plan(out).summary["seconds"]
+        print(f"Denver, {count:,} depots, {limit} s {options}: {cost.beside(imports)}")
+        print(f"  {outcome(out)}; the search took {searched:.1f} s")
 
 
 def main() -> None:
@@ -74,7 +83,8 @@ def main() -> None:
     print(f"--help: {help_}, {help_.seconds / imports.seconds:.2f} times the imports")
     with tempfile.TemporaryDirectory() as out:
         county(Path(out), imports.seconds)
-        city(Path(out), imports.seconds)
+        city(Path(out), imports)
+        time_limits(Path(out), imports)
 
 
 if __name__ == "__main__":
