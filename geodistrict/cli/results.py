@@ -18,6 +18,8 @@ def deliver(plan: Plan, folder: Path, *, basemap: bool | str) -> None:
     if "sites" in plan.summary:
         _tell_sites(plan)
     print(f"\nSaved in {folder}. Open {folder / 'map.html'} or {folder / 'report.html'}.")
+    if plan.editable:
+        print(f"Adjust the districts on that map, or print {folder / 'sheets.html'} to hand out.")
     if not plan.in_hours:
         print("These are straight lines. For hours on real streets, add --roads FILE.")
 
@@ -30,21 +32,22 @@ def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
 
 
 def _tell_hours(plan: Plan) -> None:
+    from geodistrict.districts.hours.pages.certainty import Certainty
     from geodistrict.districts.hours.pages.outcome import HoursOutcome
 
     outcome = HoursOutcome(plan)
-    print_columns(outcome.table(brief=True))
+    sure = Certainty(outcome)
+    print_columns(outcome.brief())
     if plan.territories is not None:
-        print_columns(outcome.table(plan.territories, brief=True))
+        print_columns(outcome.brief(plan.territories))
     if outcome.rivals:
         print_columns(outcome.comparison)
-    if outcome.backtest:
-        print_columns(outcome.backtest)
+    if sure.backtest:
+        print_columns(sure.backtest)
     paragraphs = (
         outcome.answer,
-        [*outcome.check, *outcome.proof, *outcome.worst_case],
-        outcome.history,
-        [outcome.travel, *outcome.assumed],
+        [*sure.check, *sure.proof, *sure.worst_case, *sure.drift],
+        [sure.travel, *sure.models, *sure.assumed],
     )
     print("\n\n".join(paragraph(*sentences) for sentences in paragraphs if sentences))
 

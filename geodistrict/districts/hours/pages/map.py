@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geodistrict.arrays import Bools, Ints, Shapes
 from geodistrict.districts.hours.pages.outcome import HoursOutcome
 from geodistrict.districts.pages.map import demand_layer, depot_marks, district_marks, nearest_layer
 from geodistrict.districts.sites.map import site_layers
 from geodistrict.geometry.atoms import inner_points
 from geodistrict.records.plan import PlanRecord
-from geodistrict.report.colours import DEMAND_SHADES, INK, RULE
+from geodistrict.report.colours import ALERT, DEMAND_SHADES, INK, RULE
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style
 from geodistrict.report.maps.svg import round_step
 from geodistrict.report.maps.web import web_map
 
 _ROAD_CORNERS = 24_000
+_CUT_OFF = f"{ALERT}80"
 _ROAD_STYLES = Style(stroke="#5b3a1ad9", width=1.3), Style(stroke="#ffffffe6", width=0.8)
 
 
@@ -28,7 +30,7 @@ def hours_map(record: PlanRecord, *, basemap: bool | str = False) -> folium.Map:
         hours_layers(record),
         crs=record.demand.crs,
         title=outcome.title,
-        remarks=[" ".join(outcome.answer)],
+        remarks=[" ".join([outcome.headline, *outcome.savings[:1]])],
         basemap=basemap,
     )
 
@@ -63,13 +65,17 @@ def road_layer(record: PlanRecord, corners: int = _ROAD_CORNERS) -> Layer | None
     lines, row = shapely.get_parts(shapely.clip_by_rect(lines, *frame), return_index=True)
     if not len(lines):
         return None
-    # The best fifth by length are the arteries, whatever the file calls its classes.
-    cut = np.quantile(ranks[row], 0.2, weights=shapely.length(lines) + 1e-9, method="inverted_cdf")
     marks = [
-        Mark(shapely.MultiLineString(list(lines[(ranks[row] <= cut) == main])), style)
+        Mark(shapely.MultiLineString(list(lines[arteries(lines, ranks[row]) == main])), style)
         for main, style in ((False, _ROAD_STYLES[1]), (True, _ROAD_STYLES[0]))
     ]
     return Layer("Main roads", marks, swatch=_ROAD_STYLES[0], lasting=True)
+
+
+def arteries(lines: Shapes, ranks: Ints) -> Bools:
+    """The best classes that make up at most a third of the roads, whatever a file calls them."""
+    reached = np.cumsum(np.bincount(ranks, shapely.length(lines)))
+    return np.asarray(reached[ranks] <= reached.max(initial=0) / 3)
 
 
 def _figures(outcome: HoursOutcome, parts: pd.DataFrame | None) -> list[dict[str, str]]:
@@ -119,5 +125,12 @@ def _minutes_layer(outcome: HoursOutcome) -> Layer | None:
     titles = [f"{k * step:g} to {(k + 1) * step:g}" for k in range(len(DEMAND_SHADES) - 1)]
     titles.append(f"over {len(titles) * step:g}")
     key = [(Style(shade, RULE), title) for shade, title in zip(DEMAND_SHADES, titles, strict=True)]
-    shading = Shading(survey.shapes[shown], level, DEMAND_SHADES)
-    return Layer("Minutes from the depot", key=key[: level.max() + 1], shading=shading)
+    key, cut_off = key[: level.max() + 1], (labels >= 0) & ~shown
+    if cut_off.any():  # Left unshaded, it would look like the nearest land of all.
+        key.append((Style(_CUT_OFF, RULE), "no way there"))
+    shading = Shading(
+        np.append(survey.shapes[shown], survey.shapes[cut_off]),
+        np.append(level, np.full(cut_off.sum(), len(DEMAND_SHADES))),
+        [*DEMAND_SHADES, _CUT_OFF],
+    )
+    return Layer("Minutes from the depot", key=key, shading=shading)

@@ -1,10 +1,9 @@
 """What a plan in hours achieves, in the words and figures that the pages and the terminal share."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,17 +11,20 @@ import pandas as pd
 from geodistrict.arrays import Floats
 from geodistrict.records.hours import HoursRecord
 from geodistrict.records.plan import PlanRecord
-from geodistrict.text import UNKNOWN, counted, listing, number, percent
+from geodistrict.text import UNKNOWN, counted, number, percent
 
-_NOTICEABLE = 1e-3
+Columns = dict[str, list[str]]
+
+NOTICEABLE = 1e-3
 _LEVEL = 0.02
+# Each figure's heading and significant digits.
 _COLUMNS = {
-    "Hours a day": ("hours", 3),
-    "Routed hours": ("routed_hours", 3),
-    "Driving hours": ("driving_hours", 2),
-    "Worst-case hours": ("worst_hours", 3),
-    "Stops": ("stops", 2),
-    "Km": ("km", 2),
+    "hours": ("Hours a day", 3),
+    "routed_hours": ("Routed hours", 3),
+    "driving_hours": ("Driving hours", 2),
+    "worst_hours": ("Worst-case hours", 3),
+    "stops": ("Stops", 2),
+    "km": ("Km", 2),
 }
 
 
@@ -39,15 +41,23 @@ def change(ours: float, theirs: float) -> str:
     >>> change(8, 10).split(), change(10, 10)
     (['20', '%', 'less'], 'about the same')
     """
-    if not theirs or abs(share := ours / theirs - 1) <= _NOTICEABLE:
+    if not theirs or abs(share := ours / theirs - 1) <= NOTICEABLE:
         return "about the same"
     return f"{percent(abs(share))} {'less' if share < 0 else 'more'}"
 
 
-def _floor(hours: float) -> str:
-    """Rounded down, so that a printed bound is still one."""
-    step = 10.0 ** (math.floor(math.log10(hours)) - 2) if hours > 0 else 1
-    return number(math.floor(hours / step) * step)
+def _signed(ours: float, theirs: float) -> str:
+    if not theirs or abs(share := ours / theirs - 1) <= NOTICEABLE:
+        return "none" if theirs or not ours else UNKNOWN
+    return ("-" if share < 0 else "+") + percent(abs(share))
+
+
+class Rival(NamedTuple):
+    """Another plan for the same depots, as a sentence names it and as a column does."""
+
+    name: str
+    heading: str
+    districts: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -89,33 +99,50 @@ class HoursOutcome:
     def title(self) -> str:
         kind = "Given districts" if self.summary["status"] == "evaluated" else "Districts"
         kind = "Realigned districts" if "max_move" in self.summary else kind
+        kind = "Edited districts" if "edits" in self.summary else kind
         drivers = self.kept.territories
         also = "" if drivers is None else f" and {counted(len(drivers), 'driver')}"
         return f"{kind} for {counted(len(self.names), 'depot')}{also}"
 
     @cached_property
-    def rivals(self) -> dict[str, pd.DataFrame]:
-        """The districts of the existing plan, if one was given, and of the nearest-depot plan."""
-        way = "nearest-depot" if self.summary["travel"]["kind"] == "straight" else "nearest-by-road"
-        rivals = {f"the {way} plan": self.record.nearest} if len(self.names) > 1 else {}
+    def rivals(self) -> list[Rival]:
+        """The existing plan, if there is one, and the nearest-depot plan."""
+        rivals = []
         if existing := self.summary.get("baseline"):
-            return {
-                f"the existing plan ({existing['name']})": pd.DataFrame(existing["districts"])
-            } | rivals
+            name, heading = f"the existing plan ({existing['name']})", "Existing plan"
+            if "edits" in self.summary:
+                name, heading = "the plan before the edits", "Before the edits"
+            rivals.append(Rival(name, heading, pd.DataFrame(existing["districts"])))
+        if len(self.names) > 1:
+            name, heading = "the nearest-by-road plan", "Nearest by road"
+            if self.summary["travel"]["kind"] == "straight":
+                name, heading = "the nearest-depot plan", "Nearest depot"
+            rivals.append(Rival(name, heading, self.record.nearest))
         return rivals
 
-    def table(
-        self, parts: pd.DataFrame | None = None, *, brief: bool = False
-    ) -> dict[str, list[str]]:
-        """The columns of the districts, or of the territories, by their headings."""
+    def figures(self, keys: Iterable[str], parts: pd.DataFrame | None = None) -> Columns:
+        """The names of the districts, or of the territories, and those figures that are known."""
         table = self.record.districts if parts is None else parts
         columns = {"Depot" if parts is None else "Territory": [str(name) for name in table["name"]]}
-        for heading, (key, digits) in _COLUMNS.items():
-            if table[key].notna().any() and not (brief and key == "driving_hours"):
-                columns[heading] = cells(table[key], digits=digits)
-        if parts is None and (existing := self.summary.get("baseline")):
-            before = [row["hours"] for row in existing["districts"]]
-            columns["Change in hours"] = [f"{hours:+,.1f}" for hours in table["hours"] - before]
+        for key in keys:
+            if table[key].notna().any():
+                columns[_COLUMNS[key][0]] = cells(table[key], digits=_COLUMNS[key][1])
+        return columns
+
+    def table(self, parts: pd.DataFrame | None = None, keys: Iterable[str] = _COLUMNS) -> Columns:
+        """Those figures, with the change in hours, the vehicles and what else was balanced."""
+        table, columns = (
+            self.record.districts if parts is None else parts,
+            self.figures(keys, parts),
+        )
+        if rows := self.summary.get("baseline", {}).get(
+            "districts" if parts is None else "territories"
+        ):
+            before = {row["name"]: row["hours"] for row in rows}
+            changes = table["hours"] - [before.get(name, 0) for name in table["name"]]
+            columns["Change in hours"] = [
+                f"{hours:+,.1f}" if round(hours, 1) else "0.0" for hours in changes
+            ]
         if "vehicles" in table:
             columns["Vehicles"] = [f"{count:g}" for count in table["vehicles"]]
             columns["Hours each"] = cells(self.loads())
@@ -126,18 +153,28 @@ class HoursOutcome:
             columns[f"Total {name}"] = cells(table[f"total_{name}"])
         return columns
 
+    def brief(self, parts: pd.DataFrame | None = None) -> Columns:
+        """The table for a terminal or a notebook."""
+        return self.table(parts, (key for key in _COLUMNS if key != "driving_hours"))
+
     @property
-    def comparison(self) -> dict[str, list[str]]:
-        """This plan beside its rivals."""
-        plans = {"this plan": self.record.districts} | self.rivals
-        return {
-            "Hours a day in": list(plans),
-            f"Busiest depot{self.per_vehicle}": cells(
-                self.loads(each).max() for each in plans.values()
-            ),
-            "All depots": cells(each["hours"].sum() for each in plans.values()),
-            "Km in all": cells(each["km"].sum() for each in plans.values()),
-        }
+    def comparison(self) -> Columns:
+        """The day of each plan's busiest depot, and of all its depots: this plan and its rivals."""
+        units = "hours", "stops", "km"
+
+        def day(table: pd.DataFrame) -> list[float]:
+            busiest = self.loads(table).argmax()
+            most = [float(self.loads(table, unit)[busiest]) for unit in units]
+            return [*most, *(table[unit].sum() for unit in units)]
+
+        rows = [f"Busiest depot: {unit}{self.per_vehicle}" for unit in units]
+        rows += [f"All depots: {unit}" for unit in units]
+        ours = day(self.record.districts)
+        columns = {"An ordinary day": rows, "This plan": list(map(number, ours))}
+        for rival in self.rivals:
+            columns[rival.heading] = list(map(number, theirs := day(rival.districts)))
+            columns.setdefault("Change", list(map(_signed, ours, theirs)))
+        return columns
 
     @property
     def headline(self) -> str:
@@ -157,185 +194,70 @@ class HoursOutcome:
 
     @property
     def savings(self) -> list[str]:
-        """The comparison with each rival, and what moves."""
-        sentences = [
+        """The comparison with each rival."""
+        return [
             f"Beside {name}, the busiest depot works "
             f"{change(self.loads().max(), self.loads(table).max())}, and all together "
             f"{change(self.summary['total_hours'], table['hours'].sum())}."
-            for name, table in self.rivals.items()
+            for name, _, table in self.rivals
         ]
+
+    @property
+    def moves(self) -> list[str]:
+        """What changes hands."""
+        sentences = []
+        if edits := self.summary.get("edits"):
+            more = edits["rebalanced"]
+            also = "" if more is None else f", and rebalancing {more:,} more"
+            locked = f", with {edits['locked']:,} locked" if edits["locked"] else ""
+            sentences.append(f"The edits moved {counted(edits['moved'], 'area')}{also}{locked}.")
         if existing := self.summary.get("baseline"):
             share = existing["moved_share"]
             sentences.append(f"{percent(share) if share else 'None'} of the stops change depot.")
-            if (lost := existing["uncovered_share"]) > _NOTICEABLE:
+            if (lost := existing["uncovered_share"]) > NOTICEABLE:
                 sentences.append(f"The existing plan gives {percent(lost)} of them none.")
         return sentences
 
     @property
     def drivers(self) -> list[str]:
-        """The territories and the vehicles, where those were asked for."""
-        table, parts, sentences = self.record.districts, self.kept.territories, []
-        if parts is not None:
-            sentences.append(
-                f"The {counted(len(parts), 'driver')} work {number(parts['hours'].min())} to "
-                f"{number(parts['hours'].max())} hours a day."
-            )
-        if "vehicles_needed" in table:
-            sentences.append(
-                f"With a working day of {self.summary['workday']:g} hours, an ordinary "
-                "day needs an "
-                f"estimated {counted(table['vehicles_needed'].sum(), 'vehicle')}, enough for each "
-                f"depot on at least {percent(table['vehicles_needed_fit'].min())} of days. With "
-                f"{table['vehicles_busy'].sum():,} it is "
-                f"{percent(table['vehicles_busy_fit'].min())}."
-            )
-        return sentences
+        """The territories' days, if there are any."""
+        if (parts := self.kept.territories) is None:
+            return []
+        hours = " to ".join(dict.fromkeys(map(number, parts["hours"].agg(["min", "max"]))))
+        return [f"Each driver works {hours} hours a day."]
+
+    @property
+    def vehicles(self) -> list[str]:
+        """How many fit the working day, if one was given."""
+        if "vehicles_needed" not in (table := self.record.districts):
+            return []
+        needed, busy = table["vehicles_needed"].sum(), table["vehicles_busy"].sum()
+        # Rounded down, since "at least" goes before them.
+        usual, safe = (
+            f"{int(100 * table[key].min() + 1e-9)}\N{NO-BREAK SPACE}%"
+            for key in ("vehicles_needed_fit", "vehicles_busy_fit")
+        )
+        often = "every simulated day" if usual.startswith("100") else f"at least {usual} of days"
+        return [
+            f"Working days of {self.summary['workday']:g} hours need an estimated "
+            f"{counted(needed, 'vehicle')}, enough for each depot on {often}.",
+            *[f"With {busy:,}, that rises to {safe}."] * bool(busy > needed),
+            *self._overfull_days(),
+        ]
+
+    def _overfull_days(self) -> list[str]:
+        """A short log's vehicles are sized on sampled days, which vary less than real ones."""
+        if (daily := self.kept.daily) is None:
+            return []
+        room = self.summary["workday"] * self.record.districts["vehicles_busy"].to_numpy()
+        over = (daily["hours"].to_numpy().reshape(-1, len(room)) > room).any(axis=1)
+        sentence = (
+            f"Yet on {over.sum():,} of the log's {len(over):,} days, some depot had more hours "
+            "than its busy day's vehicles can work."
+        )
+        return [sentence] * bool(over.any())
 
     @property
     def answer(self) -> list[str]:
         """What a manager asks first."""
-        return [self.headline, *self.savings, *self.drivers]
-
-    @property
-    def proof(self) -> list[str]:
-        """How close to the best the plan is proved to be, and on what terms."""
-        summary = self.summary
-        sentences = {
-            "time_limit": ["The search stopped at its time limit."],
-            "interrupted": ["The search was interrupted."],
-        }.get(summary["status"], [])
-        if len(self.names) > 1:
-            whole = "" if self.record.units is None else " of whole units"
-            ruled = " within the same rules" if summary.get("bound_has_rules") else ""
-            sentences.append(
-                f"On these estimates, no districts{whole} of any shape{ruled} get the "
-                "busiest depot below "
-                f"{_floor(summary['lower_bound_hours'])} hours{self.per_vehicle} on an ordinary "
-                f"day: a proved gap of {percent(summary['gap'])}."
-            )
-        if slack := summary.get("slack"):
-            sentences.append(
-                f"With the busiest allowed {percent(slack['share'])} over its best of "
-                f"{number(slack['best_hours'])}, none get all depots below "
-                f"{_floor(slack['lower_bound_total_hours'])} hours: a gap of "
-                f"{percent(slack['gap'])}."
-            )
-        if (seats := summary.get("kept_inside")) and len(self.names) > 1:
-            sentences.append("Keeping depots inside their districts " + _cost_of_seats(seats))
-        return sentences
-
-    @property
-    def worst_case(self) -> list[str]:
-        """The worst case, and its own gap where the plan was made for it."""
-        summary = self.summary
-        radius = summary["worst_radius"]
-        model = summary["worst_model"] + ("" if radius is None else f", radius {radius:g}")
-        sentences = [
-            f"If demand moves as badly as its model allows ({model}), no depot works more than "
-            f"{number(summary['worst_hours'])} hours{self.per_vehicle}."
-        ]
-        if "worst_gap" in summary and len(self.names) > 1:
-            sentences.append(
-                f"No other weights in the rule that shaped these districts get that below "
-                f"{_floor(summary['worst_lower_bound_hours'])}: a gap of "
-                f"{percent(summary['worst_gap'])}."
-            )
-        return sentences
-
-    @property
-    def check(self) -> list[str]:
-        """What routed days say of the estimates."""
-        table = self.record.districts
-        errors = (table["routed_hours"] / table["hours"] - 1).abs()
-        if not errors.notna().any():
-            why = ", since a table of times has none between stops" * (
-                self.summary["travel"]["kind"] == "times"
-            )
-            return [f"The hours are estimates, and no routed days have checked them{why}."]
-        orders = self.kept.orders
-        fresh = "fresh day" if orders is None or orders.days > 1 else "fitted day"
-        return [
-            f"The hours are estimates. Routes on {counted(self.summary['check_days'], fresh)} "
-            f"differ from them by at most {percent(errors.max())}."
-        ]
-
-    @property
-    def history(self) -> list[str]:
-        """What the log says: of caution, of smoothing and of drift."""
-        sentences = [self.summary["backtest"]["why"]] if "backtest" in self.summary else []
-        smoothing = self.summary.get("smoothing") or {}
-        ways = {"spread": "over the land around it", "census": "as the census is"}
-        if spread := [
-            f"{percent(smoothing[key])} {way}" for key, way in ways.items() if smoothing.get(key)
-        ]:
-            sentences.append(f"Held-out days chose to spread each order {' and '.join(spread)}.")
-        if drift := self.summary.get("drift"):
-            shifts = [
-                f"{name} {100 * shift:+.1f} points" for name, shift in drift["shifts"].items()
-            ]
-            growth = (
-                f"orders a day {'rose' if drift['growth'] > 0 else 'fell'} by "
-                f"{percent(abs(drift['growth']))}"
-            )
-            found = [growth] * drift["growth_clear"]
-            found += [f"the districts' shares moved ({listing(shifts, 5)})"] * bool(shifts)
-            sentences.append(
-                "Demand is drifting: from the log's first half to its second, "
-                f"{' and '.join(found)}."
-                if found
-                else "The log's two halves show no clear drift in demand."
-            )
-        return sentences
-
-    @property
-    def backtest(self) -> dict[str, list[str]] | None:
-        """The busiest depot of each plan on the later days, with 95 % intervals."""
-        if not (plans := self.summary.get("backtest", {}).get("plans")):
-            return None
-        columns = {"Plan": [row["name"] for row in plans]}
-        for title, key in ("Mean day", ""), ("Bad day", "bad_"):
-            columns[title] = cells(row[f"{key}hours"] for row in plans)
-            lows, highs = (
-                cells(row[f"{key}{end}_hours"] for row in plans) for end in ("low", "high")
-            )
-            columns[f"{title}'s interval"] = [
-                f"{low} or more" if high == UNKNOWN else f"{low} to {high}"
-                for low, high in zip(lows, highs, strict=True)
-            ]
-        return columns
-
-    @property
-    def travel(self) -> str:
-        """How trips were timed."""
-        travel = self.summary["travel"]
-        if travel["kind"] == "roads":
-            factor = travel.get("traffic", 1)
-            pace = (
-                "at free-flow speeds" if factor == 1 else f"at {factor:g} times the free-flow times"
-            )
-            return f"Trips follow the roads of {travel['file']}, {pace}."
-        lines = (
-            f"straight lines at {travel['speed_kmh']:g} km/h, made {travel['detour']:g} "
-            "times as long"
-        )
-        if travel["kind"] == "times":
-            return f"Trips from the depots take the times given. Legs between stops are {lines}."
-        return f"Trips are {lines}."
-
-    @property
-    def assumed(self) -> list[str]:
-        """The defaults that stood in for what was not given."""
-        return (
-            [f"Assumed: {'; '.join(self.summary['assumed'])}."] if self.summary["assumed"] else []
-        )
-
-
-def _cost_of_seats(seats: dict[str, float | None]) -> str:
-    if (cost := seats["cost"]) is None:
-        return "costs at most that gap."
-    if cost <= _NOTICEABLE:
-        return "cost nothing that the search could find."
-    return (
-        f"cost {percent(cost)}: with free depots, the busiest works "
-        f"{number(seats['free_hours'])} hours."
-    )
+        return [self.headline, *self.savings, *self.moves, *self.drivers, *self.vehicles]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodistrict import __version__
+from geodistrict.districts.hours.pages.certainty import Certainty
 from geodistrict.districts.hours.pages.map import hours_layers
 from geodistrict.districts.hours.pages.outcome import HoursOutcome, cells, change
 from geodistrict.districts.pages.report import input_facts
@@ -15,10 +16,11 @@ from geodistrict.records.plan import PlanRecord
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.page import render
 from geodistrict.search.atoms.hours import LEG_FACTOR, TRIP_FACTOR
-from geodistrict.text import counted, number, round_number
+from geodistrict.text import counted, number, percent, round_number
 from geodistrict.workload import MODELS, model_kind
 
-_CARD_ROWS, _MOST_CHARTS = 10, 40
+_CARD_ROWS, _MOST_CHARTS, _MOST_DATES = 10, 40, 4
+_WORK = "hours", "driving_hours", "stops", "km"
 
 
 def hours_report(record: PlanRecord) -> str:
@@ -29,11 +31,15 @@ def hours_report(record: PlanRecord) -> str:
         "districts/hours/pages/report.html",
         title=outcome.title,
         outcome=outcome,
+        sure=Certainty(outcome),
         sites=SitesOutcome.of(record),
         tiles=_tiles(outcome),
         map=svg_map(hours_layers(record, hidden=False), title="Map of the districts"),
+        depots=outcome.table(keys=_WORK),
         bars=_bars(outcome),
-        territories=None if parts is None else outcome.table(parts),
+        farther=_farther(outcome),
+        territories=None if parts is None else outcome.table(parts, _WORK),
+        checks=outcome.figures(("hours", "routed_hours", "worst_hours")),
         curve=_curve(outcome),
         days=_days(outcome),
         inputs=_inputs(outcome),
@@ -53,12 +59,10 @@ def hours_card(record: PlanRecord) -> str:
     return render(
         "districts/pages/card.html",
         title=outcome.title,
-        answer=[*outcome.answer, *outcome.proof],
+        answer=[*outcome.answer, *Certainty(outcome).proof],
         cautions=[],
         map=svg_map(hours_layers(record, hidden=False), title="Map of the districts", width=360),
-        districts={
-            title: [column[k] for k in rows] for title, column in outcome.table(brief=True).items()
-        },
+        districts={title: [column[k] for k in rows] for title, column in outcome.brief().items()},
         omitted=len(outcome.ranking[_CARD_ROWS:]),
     )
 
@@ -68,7 +72,7 @@ def _tiles(outcome: HoursOutcome) -> list[tuple[str, str]]:
     tiles = [
         (f"{number(summary['hours'])} hours", f"a day at the busiest depot{outcome.per_vehicle}")
     ]
-    for name, rival in list(outcome.rivals.items())[:1]:
+    for name, _, rival in outcome.rivals[:1]:
         words = change(summary["hours"], outcome.loads(rival).max())
         tiles.append((words, f"{'as' if 'same' in words else 'than'} in {name}"))
     tiles.append(
@@ -78,8 +82,9 @@ def _tiles(outcome: HoursOutcome) -> list[tuple[str, str]]:
         )
     )
     if "vehicles_needed" in table:
-        busy = f"on an ordinary day, and {table['vehicles_busy'].sum():,} on a busy one"
-        tiles.append((counted(table["vehicles_needed"].sum(), "vehicle"), busy))
+        needed, busy = table["vehicles_needed"].sum(), table["vehicles_busy"].sum()
+        more = f"{busy:,} on a busy one" if busy > needed else "on a busy one too"
+        tiles.append((counted(needed, "vehicle"), f"on an ordinary day, and {more}"))
     elif len(table) > 1:
         tiles.append((f"{number(summary['total_hours'])} hours", "a day at all depots together"))
     return tiles
@@ -88,7 +93,7 @@ def _tiles(outcome: HoursOutcome) -> list[tuple[str, str]]:
 def _bars(outcome: HoursOutcome) -> dict[str, Any] | None:
     if not outcome.rivals:
         return None
-    name, rival = next(iter(outcome.rivals.items()))
+    name, _, rival = outcome.rivals[0]
     ours, theirs = outcome.loads(), outcome.loads(rival)
     return {
         "legend": {"first": "In this plan", "rival": f"In {name}"},
@@ -97,14 +102,24 @@ def _bars(outcome: HoursOutcome) -> dict[str, Any] | None:
     }
 
 
+def _farther(outcome: HoursOutcome) -> float:
+    """The share of stops that a nearer depot than their own could serve."""
+    survey, labels = outcome.kept.survey, outcome.kept.labels
+    own = survey.seconds[labels, np.arange(len(labels))]
+    return float(survey.shares[(labels >= 0) & (own > survey.seconds.min(axis=0))].sum())
+
+
 def _curve(outcome: HoursOutcome) -> dict[str, Any] | None:
     """Total hours against the busiest depot's, from the balanced plan to the nearest-depot one."""
     summary = outcome.summary
     if not (slack := summary.get("slack")):
         return None
     ours = summary["hours"], summary["total_hours"]
+    nearest = summary["nearest_hours"], summary["nearest_total_hours"]
+    named = {nearest: " (nearest depot)", ours: " (this plan)"}
     points = [(row["hours"], row["total_hours"]) for row in slack["curve"]]
-    points = sorted({*points, (summary["nearest_hours"], summary["nearest_total_hours"])})
+    others = (point for point in points if not np.isclose(point, [*named]).all(axis=1).any())
+    points = sorted({*named, *others})
     hours, totals = np.transpose(points)
     return {
         "x_axis": Axis.over(hours.min(), hours.max()),
@@ -112,9 +127,12 @@ def _curve(outcome: HoursOutcome) -> dict[str, Any] | None:
         "points": points,
         "ours": ours,
         "table": {
-            "Slack": [f"{max(share, 0):.1%}" for share in hours / slack["best_hours"] - 1],
-            f"Busiest depot{outcome.per_vehicle}": cells(hours, digits=4),
-            "All depots": cells(totals, digits=4),
+            "Busiest over its best by": [
+                percent(max(point[0] / slack["best_hours"] - 1, 0)) + named.get(point, "")
+                for point in points
+            ],
+            f"Busiest depot, hours{outcome.per_vehicle}": cells(hours, digits=4),
+            "All depots, hours": cells(totals, digits=4),
         },
     }
 
@@ -128,9 +146,15 @@ def _days(outcome: HoursOutcome) -> dict[str, Any] | None:
     weekdays = hours.groupby(dates.day_of_week).mean()
     shown, along = sorted(outcome.ranking[:_MOST_CHARTS]), (dates - dates[0]).days.to_numpy()
     places = 100 * (along + 0.5) / (along[-1] + 1)
+    # Whole weeks apart, so that the weekdays can be counted off.
+    ticks = range(0, along[-1] + 1, 7 * (along[-1] // (7 * _MOST_DATES) + 1))
     return {
-        "from": f"{dates[0]:%Y-%m-%d}",
-        "until": f"{dates[-1]:%Y-%m-%d}",
+        "dates": [
+            (round(100 * day / (along[-1] + 1), 2), f"{dates[0] + pd.Timedelta(days=day):%d %b}")
+            for day in ticks
+        ],
+        "from": f"{dates[0]:%a %d %b %Y}",
+        "until": f"{dates[-1]:%a %d %b %Y}",
         "axis": Axis.over(0, hours.max(axis=None)),
         "width": round(80 / (along[-1] + 1), 3),
         "rows": [
@@ -155,6 +179,6 @@ def _inputs(outcome: HoursOutcome) -> dict[str, str]:
     )
     if orders := outcome.kept.orders:
         facts["Demand"] += f", on {counted(orders.days, 'working day')}"
-    facts["Travel"] = outcome.travel
-    facts["Atoms"] = f"{len(outcome.kept.labels):,}, each of which goes whole to one depot"
+    facts["Travel"] = Certainty(outcome).travel
+    facts["Areas"] = f"{len(outcome.kept.labels):,}, each of which goes whole to one depot"
     return facts
