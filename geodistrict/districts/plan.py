@@ -148,13 +148,14 @@ class Plan(PlanRecord):
         else:
             from geodistrict.districts.pages.report import plan_report as report
 
-        chart = self.explore(basemap=basemap)
+        chart, pages = self.explore(basemap=basemap), {"report.html": report(self)}
         if self.editable:
             from geodistrict.districts.pages.editor import make_editable
+            from geodistrict.districts.pages.sheets import plan_sheets
 
             make_editable(chart, self)
-        pages = {"map.html": to_html(chart), "report.html": report(self)}
-        write_plan(self, folder, pages=pages)
+            pages["sheets.html"] = plan_sheets(self)
+        write_plan(self, folder, pages={"map.html": to_html(chart), **pages})
 
     def _require_lines(self, member: str, remedy: str) -> None:
         if self.in_hours:

@@ -31,7 +31,7 @@ def check_folder(folder: StrPath, kind: str, *, options: Mapping[str, object] = 
     """Raise OutputError now if a command with these options could not save in `folder`."""
     check_writable(folder)
     save = SAVES[kind]
-    added = [name for option, name in save.optional.items() if options.get(option)]
+    added = " ".join(names for key, names in save.optional.items() if options.get(key)).split()
     _check_names(Path(folder), kind, [save.record, *save.files, *added], inputs())
 
 

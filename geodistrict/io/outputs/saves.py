@@ -16,8 +16,8 @@ class Save(NamedTuple):
         record: The file that marks such a save. A JSON record lists the others under `files`.
         mark: Keys, or the start of a table, that tell the record from a user's file of that name.
         files: The other files that it may write whatever the options.
-        optional: The file that each option adds. These and `files` are checked before any work;
-            a file named in neither is checked when it is saved.
+        optional: The files that each option adds, parted by spaces. These and `files` are checked
+            before any work; a file named in neither is checked when it is saved.
         unlisted: Picks the files of a record that lists none, as those of version 0.1 do not.
     """
 
@@ -35,7 +35,7 @@ class Save(NamedTuple):
                 return [self.record, *self.files] if data.startswith(self.mark.encode()) else []
             content = json.loads(data)
             if isinstance(content, dict) and {*self.mark.split()} <= content.keys():
-                known = dict.fromkeys([*self.files, *self.optional.values()])
+                known = dict.fromkeys([*self.files, *" ".join(self.optional.values()).split()])
                 names = content.get("files", [n for n in known if self.unlisted(content, n)])
                 return [self.record, *(name for name in names if name == Path(name).name)]
         return []
@@ -53,6 +53,7 @@ def _simulated(name: str) -> Save:
 
 
 _DISTRICTS = "districts.gpkg", "districts.geojson", "districts.csv"
+_HOURS = "atoms.parquet sheets.html"
 _UNCERTAIN = "robust", "deviation", "scenarios", "risk", "buffer"
 
 SAVES = {
@@ -61,13 +62,16 @@ SAVES = {
         "format_version files",
         (*_DISTRICTS, "demand.parquet", "map.html", "report.html"),
         {
-            "units": "units.csv",
-            "roads": "roads.parquet",
-            "orders": "orders.parquet",
+            "units": "units.csv unit_land.parquet sheets.html",
+            "roads": f"roads.parquet {_HOURS}",
+            "orders": f"orders.parquet daily.csv {_HOURS}",
             "territories": "territories.csv",
-            "open_": "sites.csv",
+            "open_": f"sites.csv {_HOURS}",
             "site_range": "site_range.csv",
-            **dict.fromkeys(("times", "speed", "service"), "atoms.parquet"),
+            **dict.fromkeys(("times", "speed", "service"), _HOURS),
+            # Whatever the plan that is edited may have.
+            "edits": "units.csv unit_land.parquet roads.parquet orders.parquet daily.csv "
+            f"territories.csv {_HOURS}",
         },
     ),
     "routes": Save(

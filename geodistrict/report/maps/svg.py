@@ -104,14 +104,16 @@ def svg_map(layers: Sequence[Layer], *, title: str, width: int = 600) -> Markup:
         return placed
 
     def path(mark: Mark) -> str:
-        shape = shapely.simplify(shapely.transform(mark.shape, on_page), 0.1)
+        # Keeping thousands of streets from crossing would be most of the work.
+        is_area = shapely.get_dimensions(mark.shape) == 2
+        shape = shapely.simplify(shapely.transform(mark.shape, on_page), 0.1, is_area)
         if isinstance(shape, shapely.Point):
             r = mark.style.radius
             arcs = f"a{r} {r} 0 1 0 {2 * r} 0a{r} {r} 0 1 0 {-2 * r} 0"
             return f"M{shape.x - r:.1f} {shape.y:.1f}{arcs}"
-        return "".join(
-            "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in line.tolist()) for line in outlines(shape)
-        )
+        lines = outlines(shape)
+        form = "".join("M%.1f %.1f" + " %.1f %.1f" * (len(line) - 1) for line in lines if len(line))
+        return form % tuple(np.concatenate(lines).ravel().tolist())
 
     def picture(layer: Layer) -> dict[str, object] | None:
         if layer.shading is None:

@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -25,6 +26,7 @@ RUNS = {
     "plan": f"plan {READ} --t 1 --gap 0.05 -o out",
     "plan units": f"plan {READ} --t 1 --gap 0.05 --units in/cells.shp -o out",
     "evaluate": f"evaluate {READ} --t 1 --districts in/halves.gpkg -o out",
+    "edit": "edit in/whole in/edits.csv -o out",
     "demo": "demo -o out",
     "study": f"study {READ} --t-range 1 1 1 --gap 0.05 --workers 1 -o out",
     "route": f"{ROUTE} -o out",
@@ -54,6 +56,9 @@ def inputs(tmp_path_factory):
     plan = gd.plan(gd.read_depots(folder / "depots.csv"), demand, t=1, model="census", gap=0.05)
     plan.save(folder / "plan")
     plan.export(folder / "halves.gpkg")
+    whole = gd.evaluate(plan.depots, demand, plan, t=1, model="census", units=folder / "cells.shp")
+    whole.save(folder / "whole")
+    whole.units[:1].assign(district="East").to_csv(folder / "edits.csv", index=False)
     return folder
 
 
@@ -115,7 +120,7 @@ def test_commands_in_any_order_change_only_what_their_like_wrote(run, seed):
         Path("out", name).write_text("mine")
     for name in rng.sample(names * 2, 2 * len(names)):
         before, target = on_disk(), Path(RUNS[name].split()[-1])
-        kind = "named" if target.suffix else name.split()[0].replace("evaluate", "plan")
+        kind = "named" if target.suffix else re.sub("evaluate|edit|site", "plan", name.split()[0])
         statuses.add(status := run(name).status)
         assert {path for path in changed(before) if status or owner.get(path) != kind} == set()
         after = on_disk()
