@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from geodistrict.io.inputs.units import Units
     from geodistrict.operations.dispatch.dispatching import Dispatch, dispatch
     from geodistrict.operations.fleet_size.sizing import Fleet, size_fleet
-    from geodistrict.operations.routes.routing import RobustRoutes, Routes, robust_routes, route
+    from geodistrict.operations.routes.results import RobustRoutes, Routes
+    from geodistrict.operations.routes.routing import route
+    from geodistrict.operations.routes.uncertain import robust_routes
     from geodistrict.operations.simulation.simulating import Simulation, simulate
     from geodistrict.operations.time_windows.windows import WorstWindows, worst_windows
     from geodistrict.records.demand import Demand
@@ -51,7 +53,9 @@ _HOMES = {
     "io.inputs.units": ["Units"],
     "operations.dispatch.dispatching": ["Dispatch", "dispatch"],
     "operations.fleet_size.sizing": ["Fleet", "size_fleet"],
-    "operations.routes.routing": ["RobustRoutes", "Routes", "robust_routes", "route"],
+    "operations.routes.results": ["RobustRoutes", "Routes"],
+    "operations.routes.routing": ["route"],
+    "operations.routes.uncertain": ["robust_routes"],
     "operations.simulation.simulating": ["Simulation", "simulate"],
     "operations.time_windows.windows": ["WorstWindows", "worst_windows"],
     "records.demand": ["Demand"],

@@ -13,7 +13,7 @@ from geodistrict.cli.terminal import counter, print_table, printable
 from geodistrict.errors import InputError
 
 if TYPE_CHECKING:
-    from geodistrict.operations.routes.routing import RobustRoutes, Routes
+    from geodistrict.operations.routes.results import RobustRoutes, Routes
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,8 @@ def route(
 
     A table has lon and lat, and may have name, load, pickup, opens, closes and service.
     """
-    from geodistrict.operations.routes.routing import robust_routes
     from geodistrict.operations.routes.routing import route as route_day
+    from geodistrict.operations.routes.uncertain import robust_routes
 
     uncertain = {name: value for name, value in vars(uncertainty).items() if value is not None}
     if uncertain and method != "search":

@@ -11,7 +11,7 @@ import shapely
 import geodistrict as gd
 from geodistrict.io.inputs.points import read_points
 from geodistrict.io.notes import Notes
-from geodistrict.operations.routes.days import FleetOptions, read_day
+from geodistrict.operations.routes.reading import FleetOptions, read_day
 from tests.io.samples import SOUTH, UTM, WEST, area, warned
 
 pytestmark = pytest.mark.filterwarnings("error::geodistrict.GeodistrictWarning")
