@@ -1,6 +1,4 @@
-"""What a finished plan says of any stop: who serves it, and how they travel."""
-
-from typing import TYPE_CHECKING
+"""What a finished plan says of any stop: who serves it, and what a trip holds."""
 
 import numpy as np
 import shapely
@@ -8,10 +6,6 @@ import shapely
 from geodistrict.arrays import Floats, Ints
 from geodistrict.geometry.locate import Hits, district_of, nearest_depots, nearest_shapes, within
 from geodistrict.records.plan import PlanRecord
-from geodistrict.travel.straight import StraightLines
-
-if TYPE_CHECKING:
-    from geodistrict.travel.model import Travel
 
 
 def districts_at(plan: PlanRecord, xy: Floats) -> Ints:
@@ -60,14 +54,6 @@ def territory_depots(plan: PlanRecord) -> Ints:
     parts = plan.in_hours.territories if plan.in_hours else None
     rows = {name: row for row, name in enumerate(plan.districts["name"])}
     return np.array([] if parts is None else [rows[name] for name in parts["depot"]], dtype=np.intp)
-
-
-def travel_of(plan: PlanRecord) -> "Travel":
-    """That of a plan in hours on roads or at a speed."""
-    if plan.in_hours and plan.in_hours.roads:
-        return plan.in_hours.roads.travel(plan.demand.crs)
-    described = plan.summary["travel"]
-    return StraightLines(described["speed_kmh"] / 3.6, described["detour"])
 
 
 def mean_load(plan: PlanRecord) -> float | None:

@@ -8,6 +8,8 @@ import shapely
 
 from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.errors import InputError
+from geodistrict.records.plan import PlanRecord
+from geodistrict.records.roads import Roads
 from geodistrict.search.atoms.hours import FAR_FROM_ROAD_M
 from geodistrict.text import round_number
 from geodistrict.travel.model import Spots, Travel
@@ -30,14 +32,20 @@ class Driving:
 
     Attributes:
         described: As a plan's summary has it under `travel`.
+        roads: Those of the travel, if it has any, for maps.
     """
 
     travel: Travel
     described: dict[str, Any]
+    roads: Roads | None = None
 
-    @property
-    def on_roads(self) -> bool:
-        return not isinstance(self.travel, StraightLines)
+    @classmethod
+    def of(cls, plan: PlanRecord) -> "Driving":
+        """That of a plan in hours, on roads or at a speed."""
+        described = plan.summary["travel"]
+        if plan.in_hours and (roads := plan.in_hours.roads):
+            return cls(roads.travel(plan.demand.crs), described, roads)
+        return cls(StraightLines(described["speed_kmh"] / 3.6, described["detour"]), described)
 
     @property
     def words(self) -> str:
@@ -66,7 +74,7 @@ class Driving:
 
     def lines(self, corners: list[Floats]) -> Shapes:
         """The way through each list of positions."""
-        if not self.on_roads:
+        if self.roads is None:
             return np.array([shapely.LineString(each) for each in corners], dtype=object)
         spots, last = self.travel.locate(np.vstack(corners)), np.cumsum(list(map(len, corners))) - 1
         starts = np.setdiff1d(np.arange(len(spots)), last)
@@ -78,7 +86,7 @@ class Driving:
 
     def share_out(self, bases: Spots, stops: Spots, wanted: Ints | None = None) -> Ints:
         """Each stop's `wanted` depot if it can drive there and back; else the quickest, or -1."""
-        if wanted is not None and not self.on_roads:
+        if wanted is not None and self.roads is None:
             return wanted
         depot = np.full(len(stops), -1)
         for home in np.unique(wanted) if wanted is not None else ():

@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 import folium
+import geopandas as gpd
 import numpy as np
 import pyproj
 import shapely
 
-from geodistrict.arrays import Shapes
 from geodistrict.io.outputs.exports import attributes
 from geodistrict.operations.routes.days import Day
 from geodistrict.operations.routes.folder import RoutedDay
 from geodistrict.records.plan import PlanRecord
+from geodistrict.records.roads import Roads
 from geodistrict.report.colours import INK, district_colours
 from geodistrict.report.maps.layers import Layer, Mark, Style
 from geodistrict.report.maps.web import web_map
@@ -22,6 +23,7 @@ from geodistrict.text import counted, number, percent, round_number
 # Dark enough to show as thin lines on the districts' pale fills.
 _COLOURS = ("#2255aa", "#cc3311", "#117733", "#aa3377", "#b87400", "#008899", "#55217c", "#666633")
 _DEPOT = Style(fill=INK, stroke="#ffffff", width=2, radius=7)
+_ROAD, _ROAD_CORNERS = Style(stroke="#1c243030", width=0.8), 24_000
 _MOST_STOPS, _MOST_ROUTES = 4_000, 300
 """Past these a map is a sluggish blot, so stops are left out and routes are sampled."""
 
@@ -88,7 +90,7 @@ def cell(value: object) -> str:
 
 
 def route_layers(routed: RoutedDay) -> list[Layer]:
-    """Any districts, then the routes, the stops and the depots."""
+    """Any districts and roads, then the routes, the stops and the depots."""
     day, trips = routed.day, routed.trips
     colours = _route_colours(routed)
     marks = []
@@ -100,7 +102,9 @@ def route_layers(routed: RoutedDay) -> list[Layer]:
             "Length": length(routed, own[routed.length_title].sum()),
         }
         marks.append(Mark(shapely.Point(problem.points[0]), _DEPOT, name, figures, label=name))
-    below = [] if day.plan is None else _land(day.plan)
+    below = [] if day.plan is None else [_land(day.plan)]
+    if day.driving and day.driving.roads:
+        below += _roads(day.driving.roads, trips, below)
     above = [_stops(routed, colours)] if len(day.names) <= _MOST_STOPS else []
     above += [_unreached(day)] if day.stops and len(day.unreached) else []
     above.append(Layer("Depots", marks, swatch=_DEPOT))
@@ -116,10 +120,25 @@ def _route_colours(routed: RoutedDay) -> list[str]:
     return [_COLOURS[at % len(_COLOURS)] for at in turn]
 
 
-def _land(plan: PlanRecord) -> list[Layer]:
+def _land(plan: PlanRecord) -> Layer:
     parts = plan.in_hours.territories if plan.in_hours else None
-    name, frame = ("Districts", plan.districts) if parts is None else ("Territories", parts)
-    return [_fills(name, frame.geometry.to_numpy())]
+    title, frame = ("Districts", plan.districts) if parts is None else ("Territories", parts)
+    shapes = frame.geometry.to_numpy()
+    marks = [
+        Mark(shape, Style(f"{fill}44", "#8a929d", 1), "" if parts is None else name)
+        for name, shape, fill in zip(frame["name"], shapes, district_colours(shapes), strict=True)
+    ]
+    return Layer(title, marks, swatch=marks[0].style)
+
+
+def _roads(roads: Roads, trips: gpd.GeoDataFrame, land: list[Layer]) -> list[Layer]:
+    """Those within the frame of the routes and the land."""
+    frame = shapely.total_bounds([*trips.geometry, *(m.shape for each in land for m in each.marks)])
+    if not (frame[2:] > frame[:2]).all():
+        return []
+    lines = shapely.clip_by_rect(roads.main_lines(trips.crs, _ROAD_CORNERS)[0], *frame)
+    streets = shapely.MultiLineString(list(shapely.get_parts(lines)))
+    return [] if streets.is_empty else [Layer("Main roads", [Mark(streets, _ROAD)], swatch=_ROAD)]
 
 
 def _unreached(day: Day) -> Layer:
@@ -131,14 +150,6 @@ def _unreached(day: Day) -> Layer:
         for at, place in zip(day.unreached, xy.xy_in(day.crs)[day.unreached], strict=True)
     ]
     return Layer("Out of reach", marks, swatch=style)
-
-
-def _fills(name: str, shapes: Shapes) -> Layer:
-    marks = [
-        Mark(shape, Style(f"{fill}44", "#8a929d", 1))
-        for shape, fill in zip(shapes, district_colours(shapes), strict=True)
-    ]
-    return Layer(name, marks, swatch=marks[0].style)
 
 
 def _routes(routed: RoutedDay, colours: list[str]) -> Layer:

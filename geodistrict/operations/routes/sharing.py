@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from geodistrict.arrays import Bools, Floats, Ints
-from geodistrict.districts.serving import districts_at, territories_at, territory_depots, travel_of
+from geodistrict.districts.serving import districts_at, territories_at, territory_depots
 from geodistrict.errors import InputError
 from geodistrict.io.crs import LONLAT, ground_distance, move, working_crs
 from geodistrict.io.inputs.stops import Stops
@@ -90,16 +90,15 @@ def driving_for(
             roads = roads(near) if callable(roads) else read_roads(roads, near=near)
         roads = roads.around(shapely.multipoints(xy).envelope.buffer(1), crs)
         notes.keep(roads.warnings)
-        return Driving(roads.travel(crs), {"kind": "roads", **roads.source})
+        return Driving(roads.travel(crs), {"kind": "roads", **roads.source}, roads)
     if plan is None or in_hours is None:
         return None
-    described = plan.summary["travel"]
     if speed is not None:
         lines = {"kind": "straight", "speed_kmh": speed, "detour": DETOUR}
         return Driving(StraightLines(speed / 3.6), lines)
-    if described["kind"] == "times":
+    if plan.summary["travel"]["kind"] == "times":
         raise InputError(f"{NO_LEGS} Give --roads FILE, or --speed KMH for straight lines.")
-    return Driving(travel_of(plan), described)
+    return Driving.of(plan)
 
 
 def depots_of(

@@ -9,7 +9,7 @@ import shapely
 
 from geodistrict.arrays import Floats, Ints
 from geodistrict.districts.plan import Plan
-from geodistrict.districts.serving import districts_at, travel_of
+from geodistrict.districts.serving import districts_at
 from geodistrict.errors import InputError
 from geodistrict.geometry.locate import district_of
 from geodistrict.io.notes import Notes
@@ -51,7 +51,7 @@ def route_in_hours(
     notes: Notes,
 ) -> Routed:
     """Route each day in the plan's districts or territories, and from the nearest depots."""
-    driving, workday = Driving(travel_of(plan), plan.summary["travel"]), plan.summary["workday"]
+    driving, workday = Driving.of(plan), plan.summary["workday"]
     names, bases = list(plan.districts["name"]), shapely.get_coordinates(plan.depots.geometry)
     xy, loads, stays = (np.concatenate(each) for each in zip(*work.days, strict=True))
     spots = driving.travel.locate(np.vstack([bases, xy]))
@@ -93,7 +93,9 @@ def route_in_hours(
     territories = None
     if (parts := plan.territories) is not None:
         own = [((j.day, j.team), each) for j, each in done if not j.plan and j.team < len(parts)]
-        figures = means(_sums((len(work.days), len(parts)), own)) | _estimates(parts, as_planned)
+        sums = _sums((len(work.days), len(parts)), own)
+        sums |= {"within_workday": sums["routed_hours"] <= workday} if workday else {}
+        figures = means(sums) | _estimates(parts, as_planned)
         territories = pd.DataFrame(parts[["name", "depot"]]).assign(**figures)
     facts = {"method": "search", "travel": driving.described, "workday": workday}
     return Routed(

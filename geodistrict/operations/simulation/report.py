@@ -48,6 +48,8 @@ def tables(districts: pd.DataFrame, territories: pd.DataFrame | None) -> dict[st
     found = {"This plan": _columns(districts), "Nearest depot": _columns(districts, "nearest_")}
     if territories is not None:
         found["Territory"] = _columns(territories, title="Territory")
+        if "within_workday" in territories:
+            found["Territory"]["Days that fit"] = shares(territories["within_workday"])
     if "vehicles_used" in districts:
         found["Vehicles"] = {
             "Depot": list(districts["name"]),

@@ -67,6 +67,14 @@ def test_the_share_of_days_that_fit_the_vehicles_is_counted():
     assert row["routed_km"] == pytest.approx(np.mean(sizes) * 9 * 2**0.5 * DETOUR, rel=1e-3)
 
 
+def test_a_territorys_days_that_fit_one_driver_are_counted():
+    plan = gd.plan(depots_at((5, 5)), census(), **FLEET, territories=2, workday=14)
+    # At 3 minutes each, 300 stops take 15 hours.
+    result = gd.simulate(plan, orders=log_of([np.tile([1, 1], (n, 1)) for n in (5, 9, 7, 300)]),
+                         iterations=0)  # fmt: skip
+    assert sorted(result.territories["within_workday"]) == [0.75, 1]
+
+
 def test_the_command_reads_a_log_as_plan_does(cli, log, tmp_path):
     town_plan(territories=2, workday=1).save(tmp_path / "plan")
     table = pd.DataFrame({"день": log["date"], "a": log.geometry.x, "b": log.geometry.y})
