@@ -19,11 +19,13 @@ from geodistrict.search.diagrams.trust import Trust
 _PATIENCE = 30
 
 
-def balance(ledger: Ledger, node: Node, start: Floats, bound: float) -> tuple[Floats, Floats]:
+def balance(
+    ledger: Ledger, node: Node, start: Floats, bound: float, stride: float | None = None
+) -> tuple[Floats, Floats]:
     """The best weights found to branch at in a node, and the bound on each child there."""
     best = start, np.full(len(start), -1.0)
     gap, idle_steps = np.inf, 0
-    for weights, readings in _steps(ledger, node, start, bound):
+    for weights, readings in _steps(ledger, node, start, bound, stride):
         bounds = node.child_bounds(weights, readings.lower)
         if bounds.min() > best[1].min():
             best = weights, bounds
@@ -35,10 +37,10 @@ def balance(ledger: Ledger, node: Node, start: Floats, bound: float) -> tuple[Fl
 
 
 def _steps(
-    ledger: Ledger, node: Node, weights: Floats, bound: float
+    ledger: Ledger, node: Node, weights: Floats, bound: float, stride: float | None
 ) -> Iterator[tuple[Floats, Readings]]:
     """Yield ever better balanced weights in the node, each with its measured diagram."""
-    trust, weights = Trust(ledger), node.project(weights)
+    trust, weights = Trust(ledger, stride), node.project(weights)
     readings = ledger.probe(weights, trust.tolerance, np.inf)
     level = float(np.exp(np.log(readings.estimate[readings.upper > 0]).mean()))
     expected = np.full(len(weights), np.nan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from geodistrict.arrays import Floats, Shapes
 from geodistrict.geometry.power import PowerDiagrams
 from geodistrict.search.diagrams.ledger import MANY, Ledger, Progress
+from geodistrict.search.diagrams.narrowing import balance_by_narrowing
 from geodistrict.search.diagrams.node import Node
 from geodistrict.search.diagrams.tree import Status, search
 from geodistrict.workload.model import Brackets, Precision, Setting
@@ -61,7 +63,8 @@ class DiagramProblem(Setting):
         ledger = Ledger(diagrams, self.model(), self.vehicles, root, gap, time_limit, listener)
         start = np.zeros(len(self.depots)) if start is None else start
         squeezing = len(start) > MANY and not self.free_depots
-        status = search(ledger, start, balancing=balancing, squeezing=squeezing)
+        retry = partial(balance_by_narrowing, ledger, self, start)
+        status = search(ledger, start, balancing=balancing, squeezing=squeezing, retry=retry)
         unknown = Brackets(np.zeros(len(start)), np.full(len(start), np.inf))
         weights, brackets = ledger.best or (root.project(start), unknown)
         return BestDiagram(weights, brackets, status, ledger.progress(), ledger.history)

@@ -31,12 +31,17 @@ class Branch(NamedTuple):
     start: Floats
 
 
-def search(ledger: Ledger, start: Floats, *, balancing: bool, squeezing: bool) -> Status:
-    """Close the ledger's gap, or stop early with its best plan and both its bounds intact."""
+def search(
+    ledger: Ledger, start: Floats, *, balancing: bool, squeezing: bool, retry: Callable[[], None]
+) -> Status:
+    """Close the ledger's gap, or stop early with its best plan and both its bounds intact.
+
+    `retry` is called once, before any branching, if balancing at the root has got nowhere.
+    """
     try:
         if squeezing:
             start = squeeze(ledger, start)
-        _explore(ledger, start, balancing)
+        _explore(ledger, start, balancing, retry)
     except OutOfTime:
         return "time_limit"
     except KeyboardInterrupt:
@@ -46,7 +51,7 @@ def search(ledger: Ledger, start: Floats, *, balancing: bool, squeezing: bool) -
     return "optimal"
 
 
-def _explore(ledger: Ledger, start: Floats, balancing: bool) -> None:
+def _explore(ledger: Ledger, start: Floats, balancing: bool, retry: Callable[[], None]) -> None:
     if len(start) == 1:
         ledger.probe(start, ledger.finest, np.inf)
         return
@@ -59,6 +64,8 @@ def _explore(ledger: Ledger, start: Floats, balancing: bool) -> None:
             heapq.heappush(waiting, Branch(bound, next(order), build, weights))
         # Pruned nodes stay in the heap, below every live one, so its top is always a bound.
         ledger.raise_lower(waiting[0].bound)
+        if balancing and ledger.nodes == 1 and ledger.lower < ledger.cutoff / 2:
+            retry()
 
 
 def _expand(

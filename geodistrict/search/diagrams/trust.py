@@ -23,16 +23,18 @@ class Trust:
         neighbours: Each other depot's share in that movement.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, stride: float | None = None) -> None:
+        """`stride` is how far borders may move at first, as a length; by default half a width."""
         count = len(ledger.vehicles)
         width = np.sqrt(ledger.diagrams.hull_area / count)
         self._spans = 2 * width * np.sqrt(ledger.diagrams.squared_distances)
         np.fill_diagonal(self._spans, np.inf)
         self._finest = ledger.finest
-        self.radius, self.moved = np.full(count, 0.5), np.full(count, 0.25)
+        radius = 0.5 if stride is None else min(stride / width, 0.5)
+        self.radius, self.moved = np.full(count, radius), np.full(count, radius / 2)
         self.doubted = np.ones(count, dtype=bool)
         self.residual = 0.3
-        self._ceiling, self._futile = 2.0, 0
+        self._ceiling, self._futile = 4 * radius, 0
         self._records = np.full(2, np.inf)
 
     @property

@@ -116,6 +116,15 @@ def test_hard_instances_close_and_survive_an_independent_check(number):
     assert catalogue.refutation(case, solution, rivals=20) is None
 
 
+@pytest.mark.slow
+def test_demand_on_a_line_closes_without_branching():
+    case = catalogue.instance(203)
+    solution = catalogue.solve(case, time_limit=1200)
+    assert solution.end.gap <= 1e-3
+    assert solution.end.nodes == 1
+    assert catalogue.refutation(case, solution, rivals=20) is None
+
+
 def test_the_independent_check_catches_false_bounds():
     case = catalogue.instance(0)
     solution = catalogue.solve(case)
