@@ -239,8 +239,16 @@ def _read_layer(package: bytes, layer: str, crs: pyproj.CRS) -> pd.DataFrame:
 
 
 def _write_density(density: Density, crs: pyproj.CRS, path: Path) -> None:
-    columns = {"demand": density.counts, "evenness": density.evenness}
-    _write_parquet(gpd.GeoDataFrame(columns, geometry=density.units, crs=crs), path)
+    """GeoParquet too, but a batch at a time: GeoPandas would hold millions of shapes twice over."""
+    shapes = {"encoding": "WKB", "geometry_types": [], "crs": crs.to_json_dict()}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": shapes}}
+    columns = {"demand": "double", "evenness": "double", "geometry": "binary"}
+    schema = pyarrow.schema(columns.items(), metadata={"geo": json.dumps(geo)})
+    options = {"compression": "zstd", "write_page_checksum": True, "use_dictionary": False}
+    with path.open("wb") as file, pyarrow.parquet.ParquetWriter(file, schema, **options) as writer:
+        for _, part in density.batches():
+            values = [part.counts, part.evenness, shapely.to_wkb(part.units)]
+            writer.write_table(pyarrow.table(values, schema=schema))
 
 
 def _write_parquet(frame: gpd.GeoDataFrame, path: Path) -> None:

@@ -1,5 +1,6 @@
 """The one density type that polygons, rasters and points all become."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from geodistrict.geometry.polygons import (
     spread,
     triangulate,
 )
+
+_MANY_UNITS, _BATCH = 150_000, 4_000
 
 
 class Overlay(NamedTuple):
@@ -59,7 +62,8 @@ class Density:
     @cached_property
     def spread(self) -> Spread:
         """Each unit's area, centroid and covariance."""
-        return spread(self.units)
+        found = [spread(part.units) for _, part in self.batches()]
+        return Spread._make(map(np.concatenate, zip(*found, strict=True)))
 
     @cached_property
     def height(self) -> Floats:
@@ -93,13 +97,32 @@ class Density:
         """The edges of the units."""
         return edges(self.units)
 
+    @cached_property
+    def _box(self) -> shapely.Geometry | None:
+        return shapely.box(*shapely.total_bounds(self.units)) if len(self.units) else None
+
+    def batches(self) -> Iterator[tuple[int, "Density"]]:
+        """Runs of units, each after the number of its first, whose edges take little memory."""
+        if len(self.units) <= _MANY_UNITS:
+            yield 0, self
+            return
+        for first in range(0, len(self.units), _BATCH):
+            run = slice(first, first + _BATCH)
+            yield first, Density(self.units[run], self.counts[run], self.evenness[run])
+
     def overlay(self, shapes: Shapes) -> Overlay:
         """Cut the units along some shapes."""
         shapely.prepare(shapes)
+        # A shape that holds every unit, or misses them all, needs no test for each.
+        holds, meets = (
+            shapely.contains_properly(shapes, self._box),
+            shapely.intersects(shapes, self._box),
+        )
         shape, unit = self.index.query(shapes)
-        whole = shapely.contains_properly(shapes[shape], self.units[unit])
-        met = whole.copy()
-        met[~whole] = shapely.intersects(shapes[shape[~whole]], self.units[unit[~whole]])
+        whole, unsure = holds[shape], (meets & ~holds)[shape]
+        whole[unsure] = shapely.contains_properly(shapes[shape[unsure]], self.units[unit[unsure]])
+        met, unsure = whole.copy(), unsure & ~whole
+        met[unsure] = shapely.intersects(shapes[shape[unsure]], self.units[unit[unsure]])
         shape, unit, whole = shape[met], unit[met], whole[met]
         pieces = self.units[unit]
         pieces[~whole] = shapely.intersection(pieces[~whole], shapes[shape[~whole]])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geodistrict.arrays import Floats, Ints, Shapes, sum_by
+from geodistrict.arrays import Floats, Ints, Shapes, spans, sum_by
 
 
 class Edges(NamedTuple):
@@ -66,11 +66,25 @@ def dissolve(shapes: Shapes, group: Ints, count: int) -> Shapes:
 
 def edges(shapes: Shapes) -> Edges:
     """Every edge of every ring, in the order of the shapes."""
-    parts, shape_of_part = polygon_parts(shapes)
-    rings, part_of_ring = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    first = np.flatnonzero(ring[:-1] == ring[1:])
-    return Edges(points[first], points[first + 1], shape_of_part[part_of_ring[ring[first]]])
+    # Most shapes are one ring already, and taking them apart would be most of the work.
+    shapes = np.asarray(shapes, dtype=object)
+    plain = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+    plain &= shapely.get_num_interior_rings(shapes) == 0
+    parts, row = polygon_parts(shapes[~plain])
+    rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    shape = np.append(np.flatnonzero(plain), np.flatnonzero(~plain)[row[part]])
+    order = np.argsort(shape, kind="stable")
+    rings, shape = np.append(shapes[plain], rings)[order], shape[order]
+
+    points, sizes = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings)
+    first, counts = np.cumsum(sizes) - sizes, np.maximum(sizes - 1, 0)
+    ring, at = spans(first, counts)
+    x, y = np.ascontiguousarray(points.T)
+    area = sum_by(ring, (x[at] + x[at + 1] - 2 * x[first[ring]]) * np.diff(y)[at], len(rings))
+    backwards = (plain[shape] & (area < 0))[ring]
+    at = np.where(backwards, (2 * first + counts)[ring] - at, at)
+    ends = at + 1 - 2 * backwards
+    return Edges(points.take(at, axis=0), points.take(ends, axis=0), shape[ring])
 
 
 def extent(shape: shapely.Geometry) -> float:
@@ -95,7 +109,8 @@ def spread(shapes: Shapes) -> Spread:
     start, end, shape = edges(shapes)
     # Sums about a nearby origin keep their digits when coordinates run to millions.
     origin = np.nan_to_num(shapely.bounds(shapes)[:, :2])
-    a, b = start - origin[shape], end - origin[shape]
+    nearby = origin.take(shape, axis=0)
+    a, b = start - nearby, end - nearby
     fan = cross(a, b) / 2
     area = sum_by(shape, fan, count)
     divisor = np.where(area > 0, area, np.inf)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints, spans, sum_by
-from geodistrict.geometry.polygons import cross
 
 
 class Wedges(NamedTuple):
@@ -21,10 +20,12 @@ class Wedges(NamedTuple):
     @classmethod
     def of(cls, start: Floats, end: Floats) -> "Wedges":
         """The wedges of edges whose ends are given relative to the point."""
-        length = np.hypot(*(end - start).T)
-        along = (end - start) / np.where(length > 0, length, 1)[:, None]
-        first = start[:, 0] * along[:, 0] + start[:, 1] * along[:, 1]
-        return cls(cross(start, along), first, first + length)
+        (x, y), (dx, dy) = start.T, (end - start).T
+        length = np.sqrt(dx * dx + dy * dy)
+        divisor = np.where(length > 0, length, 1)
+        dx, dy = dx / divisor, dy / divisor
+        first = x * dx + y * dy
+        return cls(x * dy - y * dx, first, first + length)
 
     def area(self) -> Floats:
         """The signed area."""
@@ -40,7 +41,8 @@ class Wedges(NamedTuple):
         """The signed integral of the distance from the point."""
         height, ends = self.height, np.array([self.first, self.last])
         clearance = np.maximum(np.abs(height), 1e-100)
-        first, last = ends * np.hypot(ends, height) + height**2 * np.arcsinh(ends / clearance)
+        squared = height * height
+        first, last = ends * np.sqrt(ends * ends + squared) + squared * np.arcsinh(ends / clearance)
         integral: Floats = height * (last - first) / 6
         return integral
 

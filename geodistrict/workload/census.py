@@ -31,8 +31,8 @@ class Outlines(NamedTuple):
         first, last = np.searchsorted(table.shape, [unit[whole], unit[whole] + 1])
         piece, index = spans(first, last - first)
         piece = np.concatenate([np.flatnonzero(~whole)[cut.shape], np.flatnonzero(whole)[piece]])
-        start = np.concatenate([cut.start, table.start[index]])
-        end = np.concatenate([cut.end, table.end[index]])
+        start = np.concatenate([cut.start, table.start.take(index, axis=0)])
+        end = np.concatenate([cut.end, table.end.take(index, axis=0)])
         return cls(Edges(start, end, district[piece]), unit[piece], len(cut.shape))
 
     def along(self, cells: Cells) -> tuple[Ints, Ints, Floats]:
@@ -59,12 +59,17 @@ class Terms(NamedTuple):
 
 def census_terms(density: Density, districts: Shapes, depots: Floats) -> Terms:
     """The terms of each district, which its own depot serves."""
-    return _terms(density, Outlines.of(density, districts), depots)
+    sums = np.zeros((3, len(depots)))
+    for first, part in density.batches():
+        outlines = Outlines.of(part, districts)
+        sums += _terms(density, outlines._replace(unit=first + outlines.unit), depots)
+    return Terms._make(sums)
 
 
 def _terms(density: Density, outlines: Outlines, depots: Floats) -> Terms:
     start, end, district = outlines.edges
-    wedges = Wedges.of(start - depots[district], end - depots[district])
+    home = depots.take(district, axis=0)
+    wedges = Wedges.of(start - home, end - home)
     area, height = wedges.area(), density.height[outlines.unit]
     parts = area * height, wedges.distance() * height, area * density.root_height[outlines.unit]
     return Terms._make(sum_by(district, part, len(depots)).clip(0) for part in parts)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
+import pyproj
 import rasterio
 import shapely
 
@@ -32,6 +34,18 @@ def polygons(count: int, path: Path) -> Path:
     sites = np.random.default_rng(0).uniform(extent.bounds[:2], extent.bounds[2:], (count, 2))
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(sites))) & extent
     gpd.GeoDataFrame({"POP": [10] * count}, geometry=cells, crs=CRS).to_crs(4326).to_file(path)
+    return path
+
+
+def points(count: int, path: Path) -> Path:
+    """A table of homes in degrees, in a square of 40 km that is densest near its middle."""
+    rng = np.random.default_rng(0)
+    east, south = 40_000 * rng.beta(2, 2, (2, count))
+    lon, lat = pyproj.Transformer.from_crs(CRS, 4326, always_xy=True).transform(
+        WEST + east, NORTH - south
+    )
+    table = pd.DataFrame({"lon": lon, "lat": lat, "population": rng.integers(1, 6, count)})
+    table.round(7).to_csv(path, index=False)
     return path
 
 
@@ -64,6 +78,8 @@ def main() -> None:
             for side in (1000, 3163)
         )
         print(f"Ten times the cells take {large / small:.1f} times as long.")
+        for count in 200_000, 2_000_000:
+            report(f"{count:,} points", points(count, folder / f"homes{count}.csv"), 40_000)
         county = shapely.Point(WEST + 25_000, NORTH - 25_000).buffer(20_000)
         gpd.GeoSeries([county], crs=CRS).to_crs(4326).to_file(folder / "county.gpkg")
         nation = raster(31_744, 1024, folder / "nation.tif")

@@ -246,3 +246,20 @@ def test_a_search_that_measured_no_whole_diagram_still_saves_a_true_gap(
     assert plan.status == "time_limit"
     assert 0 < plan.lower_bound_km <= best.workload_km
     assert plan.gap == pytest.approx(1 - plan.lower_bound_km / plan.workload_km)
+
+
+def test_points_taken_in_batches_give_the_same_plan(monkeypatch, tmp_path):
+    rng = np.random.default_rng(0)
+    homes = shapely.points(rng.uniform(0, 6000, (2000, 2)) + np.array([WEST, SOUTH]))
+    people = gpd.GeoDataFrame({"population": rng.integers(1, 9, 2000)}, geometry=homes, crs=UTM)
+    whole = gd.plan(depots(), gd.read_demand(people), t=1)
+    monkeypatch.setattr("geodistrict.io.inputs.point_demand._MANY_SITES", 500)
+    monkeypatch.setattr("geodistrict.geometry.voronoi._TILE", 500)
+    monkeypatch.setattr("geodistrict.geometry.density._MANY_UNITS", 500)
+    monkeypatch.setattr("geodistrict.geometry.density._BATCH", 70)
+    gd.plan(depots(), gd.read_demand(people), t=1).save(tmp_path)
+    for column in "census_workload_km", "demand":
+        batched = gd.load_plan(tmp_path).nearest[column]
+        assert batched.to_numpy() == pytest.approx(whole.nearest[column].to_numpy(), rel=1e-9)
+    cells = gpd.read_parquet(tmp_path / "demand.parquet").sjoin(people)
+    assert (cells["demand"] == cells["population"]).sum() == len(people)

@@ -44,3 +44,15 @@ def test_shading_keeps_holes_and_the_units_inside_them(order):
     image, corners = shading.picture(100)
     assert corners.tolist() == [[0, 0], [10, 10]]
     assert [image.getpixel(spot) for spot in [(50, 50), (20, 80), (70, 30)]] == [1, 2, 0]
+
+
+def test_very_many_small_shapes_give_nearly_the_picture_of_their_outlines(monkeypatch):
+    sites = np.random.default_rng(0).random((3000, 2))
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(sites), ordered=True))
+    level = (sites[:, 0] > 0.5) + 2 * (sites[:, 1] > 0.3)
+    shading = Shading(cells & shapely.box(0, 0, 1, 1), level, DEMAND_SHADES)
+    exact, corners = shading.picture(400)
+    monkeypatch.setattr("geodistrict.report.maps.layers._MANY_SHAPES", 1000)
+    quick, quick_corners = shading.picture(400)
+    assert quick_corners == pytest.approx(corners)
+    assert 0.97 < np.mean(np.array(quick) == np.array(exact)) < 1

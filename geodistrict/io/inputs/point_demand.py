@@ -1,23 +1,31 @@
 """Turn points with values into a density inside a region."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
+import pyarrow
 import shapely
 
 from geodistrict.arrays import Floats, Shapes, sum_by
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
+from geodistrict.geometry.voronoi import nearby_order, nearest_cells
 from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, move, working_crs
 from geodistrict.io.formats.layers import Features
 from geodistrict.io.inputs.census import no_overlap
-from geodistrict.io.inputs.lattice import grid_cells
+from geodistrict.io.inputs.lattice import grid_cell
 from geodistrict.io.inputs.points import points_of
 from geodistrict.io.inputs.strays import WORLD_AWAY_M, describe_strays, stray_metres
 from geodistrict.io.notes import Notes
 from geodistrict.io.parsing.columns import row_name
 from geodistrict.io.regions import Region, clip, repair
 
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
 _SMEARED = 1.3
+_MANY_SITES = 500_000
 _ORDERS = (
     "If the rows are orders or customers, give the file as --orders, which keeps them in place."
 )
@@ -27,6 +35,8 @@ def point_density(
     layer: Features, values: Floats, region: Region | None, *, density: bool, notes: Notes
 ) -> tuple[Density, Region]:
     """Spread each value evenly over the land nearest to its point, or over its cell of a grid."""
+    from scipy.spatial import KDTree
+
     xy, rows = points_of(layer, notes, may_skip=True), np.arange(len(values))
     _check_strays(layer, xy, region, notes)
     crs = region.crs if region else working_crs(xy, layer.crs, name=layer.name, notes=notes)
@@ -41,16 +51,23 @@ def point_density(
     remedy = "Choose a part with --region or --where, or sum them on a grid."
     limits.require_within(limits.UNITS, len(xy), "points", name=layer.name, remedy=remedy)
     _, first, site = np.unique(np.round(xy, 2) @ [1, 1j], return_index=True, return_inverse=True)
+    tree = KDTree(xy[first])
+    if len(first) > _MANY_SITES:  # Neighbours on the ground are then neighbours in memory.
+        order = nearby_order(tree.data)
+        first, site = first[order], np.argsort(order)[site]
+        pyarrow.default_memory_pool().release_unused()  # The cells need what parsing left.
     sites, counts = xy[first], sum_by(site, values, len(first))
     notes.facts["merged_points"] = len(xy) - len(sites)
-    region = region or Region(_surroundings(sites, layer.name), crs, layer.name)
-    cells = clip(_nearest_cells(sites, region.shape), region.shape)
-    smeared = _smeared(sites, cells, counts)
+    region = region or Region(_surroundings(tree, layer.name), crs, layer.name)
+    cells = clip(repair(nearest_cells(sites, region.shape)), region.shape)
+    smeared = _smeared(tree, sites, cells, counts)
     # Rounded addresses lie on a grid too, but they repeat.
-    grid = grid_cells(sites) if len(sites) == len(xy) else None
+    grid = grid_cell(tree) if len(sites) == len(xy) else None
     # A full grid's cells are the nearest land already.
-    if grid is not None and shapely.area(cells).sum() > 1.05 * shapely.area(grid).sum():
-        cells, notes.facts["grid"] = clip(grid, region.shape), True
+    if grid is not None and shapely.area(cells).mean() > 1.05 * shapely.Polygon(grid).area:
+        del cells  # Millions take a gigabyte.
+        cells = clip(shapely.polygons(sites[:, None] + grid), region.shape)
+        notes.facts["grid"] = True
         if smeared:
             notes.warn(
                 f"{layer.name}: the points lie on a regular grid, and were taken as its cells. "
@@ -90,34 +107,22 @@ def _check_strays(layer: Features, xy: Floats, region: Region | None, notes: Not
     notes.warn(f"{found}. That stretches the region, and every workload with it. {remedy}")
 
 
-def _smeared(sites: Floats, cells: Shapes, counts: Floats) -> bool:
+def _smeared(tree: "KDTree", sites: Floats, cells: Shapes, counts: Floats) -> bool:
     """Whether the cells make a tour far longer than the points' own spacing does."""
-    from scipy.spatial import KDTree
-
     if len(sites) < 10:
         return False
     some = slice(None, None, len(sites) // 20_000 + 1)
     width = np.sqrt(shapely.area(cells[some]))
-    spacing = KDTree(sites).query(sites[some], k=[4])[0][:, 0]
+    spacing = tree.query(sites[some], k=[4])[0][:, 0]
     weights = np.sqrt(counts[some])
     return bool(weights @ width > _SMEARED * (weights @ np.minimum(width, 2 * spacing)))
 
 
-def _surroundings(sites: Floats, name: str) -> shapely.Geometry:
+def _surroundings(tree: "KDTree", name: str) -> shapely.Geometry:
     """The points' convex hull, grown by half their spacing so that outer points get whole cells."""
+    sites = tree.data
     if len(sites) < 2:
         raise InputError(f"{name} has a single point, which covers no area. Give --region.")
-    points = shapely.points(sites)
-    some = points[:: len(points) // 2000 + 1]
-    _, gaps = shapely.STRtree(points).query_nearest(
-        some, exclusive=True, return_distance=True, all_matches=False
-    )
-    hull = shapely.multipoints(points).convex_hull
+    gaps = tree.query(sites[:: len(sites) // 2000 + 1], k=[2])[0]
+    hull = shapely.linestrings(sites).convex_hull
     return hull.buffer(np.median(gaps) / 2, cap_style="square", join_style="mitre", mitre_limit=2)
-
-
-def _nearest_cells(sites: Floats, region: shapely.Geometry) -> Shapes:
-    if len(sites) == 1:
-        return np.array([region])
-    cells = shapely.voronoi_polygons(shapely.multipoints(sites), extend_to=region, ordered=True)
-    return repair(shapely.get_parts(cells))

@@ -7,6 +7,7 @@ import base64
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 import shapely
@@ -14,6 +15,8 @@ from PIL import Image, ImageDraw
 
 from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.geometry.polygons import polygon_parts
+
+_MANY_SHAPES, _SPECK_PIXELS = 150_000, 5
 
 
 @dataclass(frozen=True)
@@ -64,37 +67,68 @@ class Shading:
         self, pixels: int, *, project: Callable[[Floats], Floats] = np.asarray
     ) -> tuple[Image.Image, Floats]:
         """A picture whose longer side has `pixels`, and its south-west and north-east corners."""
-        rings, shape, is_hole, area = self._rings
+        specks, centres, radii = self._specks(pixels)
+        rings, shape, is_hole, area = _rings(self.shapes[~specks])
         points, ring = shapely.get_coordinates(rings, return_index=True)
-        points = project(points)
-        low, high = points.min(axis=0), points.max(axis=0)
+        points = np.vstack([points, centres])
+        del centres
+        for batch in np.array_split(points, len(points) // _MANY_SHAPES + 1):
+            batch[:] = project(batch)
+        low, high = np.array([(axis.min(), axis.max()) for axis in points.T]).T
         size = np.ceil((high - low) / (high - low).max() * pixels).astype(int)
-        place = ((points - [low[0], high[1]]) / (high - low) * size * [1, -1]).ravel().tolist()
+        points -= [low[0], high[1]]
+        points *= size * [1, -1] / (high - low)
+        place = points[: len(ring)].ravel().tolist()
         starts = (2 * np.searchsorted(ring, np.arange(len(rings) + 1))).tolist()
-        paint = np.where(is_hole, 0, self.level[shape] + 1).tolist()
+        paint = np.where(is_hole, 0, self.level[~specks][shape] + 1).tolist()
 
         image = Image.new("P", (int(size[0]), int(size[1])))
-        image.putpalette(bytes.fromhex("00000000" + "".join(self.shades).replace("#", "")), "RGBA")
         draw = ImageDraw.Draw(image)
         # Largest first, so that a hole is cut before whatever lies inside it is painted.
         for i in np.argsort(-area * np.where(is_hole, 1.001, 1)).tolist():
             draw.polygon(place[starts[i] : starts[i + 1]], fill=paint[i])
+        if specks.any():
+            _paint_squares(image, points[len(ring) :], radii, self.level[specks] + 1)
+        image.putpalette(bytes.fromhex("00000000" + "".join(self.shades).replace("#", "")), "RGBA")
         return image, np.array([low, high])
 
-    @property
-    def _rings(self) -> tuple[Shapes, Ints, Bools, Floats]:
-        """Each ring as a polygon, the row of its shape, whether it is a hole, and its area."""
-        # Most shapes are one ring already, and taking them apart would be most of the work.
-        simple = shapely.get_type_id(self.shapes) == shapely.GeometryType.POLYGON
-        simple &= (shapely.get_num_interior_rings(self.shapes) == 0) & ~shapely.is_empty(
-            self.shapes
-        )
-        parts, row = polygon_parts(self.shapes[~simple])
-        lines, part = shapely.get_rings(parts, return_index=True)
-        rings = np.append(self.shapes[simple], shapely.polygons(lines) if len(lines) else lines)
-        shape = np.append(np.flatnonzero(simple), np.flatnonzero(~simple)[row[part]])
-        is_hole = np.append(np.zeros(simple.sum(), dtype=bool), np.diff(part, prepend=-1) == 0)
-        return rings, shape, is_hole, shapely.area(rings)
+    def _specks(self, pixels: int) -> tuple[Bools, Floats, Ints]:
+        """Among very many shapes, those so small that a square will do: centres, and pixels out."""
+        if len(self.shapes) <= _MANY_SHAPES:
+            return np.zeros(len(self.shapes), dtype=bool), np.empty((0, 2)), np.empty(0, np.intp)
+        west, south, east, north = shapely.bounds(self.shapes).T
+        span = max(np.nanmax(east) - np.nanmin(west), np.nanmax(north) - np.nanmin(south))
+        radii = np.maximum(east - west, north - south) * (pixels / span / 2)
+        specks = radii <= _SPECK_PIXELS
+        centres = np.column_stack([(west + east)[specks], (south + north)[specks]]) / 2
+        return specks, centres, np.ceil(radii[specks]).astype(np.intp)
+
+
+def _paint_squares(image: Image.Image, centres: Floats, radii: Ints, paint: Ints) -> None:
+    """Paint small squares from the outside in, so that a pixel goes to the nearest centre."""
+    rim = _SPECK_PIXELS + 1
+    canvas = np.pad(np.array(image), rim)
+    x, y = centres.T.astype(np.int32) + rim
+    middle, paint = y * canvas.shape[1] + x, paint.astype(np.uint8)
+    for radius in range(_SPECK_PIXELS, -1, -1):
+        at, shade = middle[radii >= radius], paint[radii >= radius]
+        for down, across in product(range(-radius, radius + 1), repeat=2):
+            if max(abs(down), abs(across)) == radius:
+                canvas.ravel()[at + (down * canvas.shape[1] + across)] = shade
+    image.frombytes(canvas[rim:-rim, rim:-rim].tobytes())
+
+
+def _rings(shapes: Shapes) -> tuple[Shapes, Ints, Bools, Floats]:
+    """Each ring as a polygon, the row of its shape, whether it is a hole, and its area."""
+    # Most shapes are one ring already, and taking them apart would be most of the work.
+    simple = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+    simple &= (shapely.get_num_interior_rings(shapes) == 0) & ~shapely.is_empty(shapes)
+    parts, row = polygon_parts(shapes[~simple])
+    lines, part = shapely.get_rings(parts, return_index=True)
+    rings = np.append(shapes[simple], shapely.polygons(lines) if len(lines) else lines)
+    shape = np.append(np.flatnonzero(simple), np.flatnonzero(~simple)[row[part]])
+    is_hole = np.append(np.zeros(simple.sum(), dtype=bool), np.diff(part, prepend=-1) == 0)
+    return rings, shape, is_hole, shapely.area(rings)
 
 
 @dataclass(frozen=True)
