@@ -79,7 +79,9 @@ class SwapSearch:
         found = []
         for place, site in zip(places[order], sites[order], strict=True):
             rows = np.sort(np.append(np.delete(now.rows, place), site))
-            if rows.tobytes() not in self._seen:
+            # Giving customers up would lighten any depot.
+            serving = self.table.unreached_hours(rows) <= now.unreached_hours
+            if serving and rows.tobytes() not in self._seen:
                 hours = totals[place, site] - self.problem.fixed[rows].sum()
                 found.append((self.table.room(rows, hours), rows))
             # Where a limit is broken, a site with more room is worth having from anywhere.

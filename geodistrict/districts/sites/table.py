@@ -4,6 +4,7 @@ It holds no roads, so it can travel to a worker.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ class SiteTable:
         """The least total hours, when each atom goes to its cheapest open site."""
         survey, locks, sites = self.survey, self.rules.locks, len(self.spots)
         costs = survey.table.costs
-        costs = np.where(np.isfinite(costs), costs, self._unreached())
+        costs = np.where(np.isfinite(costs), costs, self._charges)
         near = (
             survey.outward <= 60 * depot_column(self.rules.depots, "max_minutes", np.inf)[:, None]
         )
@@ -98,7 +99,8 @@ class SiteTable:
         needed = costs[:, (survey.shares > 0) | (survey.counts > 0)]
         return pose_sites(needed, quotas, keep=keep, fixed_costs=self.fixed)
 
-    def _unreached(self) -> Floats:
+    @cached_property
+    def _charges(self) -> Floats:
         """What each atom is charged if no open site has a way to it: the longest trip, each stop.
 
         Without a charge, the best site would be one that reaches nobody.
@@ -107,6 +109,16 @@ class SiteTable:
         longest = survey.seconds.max(where=np.isfinite(survey.seconds), initial=0)
         stops = survey.stops * survey.shares * survey.served
         return np.asarray(stops * (longest + survey.at_stop) / 3600)
+
+    @cached_property
+    def _patchy(self) -> Ints:
+        """The atoms with stops that only some of the sites can reach."""
+        return np.flatnonzero(np.isinf(self.survey.seconds).any(axis=0) & (self._charges > 0))
+
+    def unreached_hours(self, rows: Ints) -> float:
+        """The charge for the stops that these sites leave out of reach."""
+        lost = np.isinf(self.survey.seconds[np.ix_(rows, self._patchy)]).all(axis=0)
+        return float(self._charges[self._patchy[lost]].sum())
 
     def posed(self, rows: Ints) -> tuple[Survey, Rules]:
         """The survey and the rules of some sites, in rising order."""
@@ -134,7 +146,7 @@ class SiteTable:
         survey, rules = self.posed(rows)
         # With its limits, the bound would take a linear program, and as long as the districts.
         goal = Goal(rules.goal(survey).costs, rules.vehicles)
-        charges = sum(self._charges(rows, survey))
+        charges = float(self.fixed[rows].sum()) + self.unreached_hours(rows)
         return lower_bound(goal, self.order) + charges / float(rules.vehicles.sum())
 
     def trial(self, rows: Ints, clock: Clock) -> SiteTrial:
@@ -149,7 +161,7 @@ class SiteTable:
             footholds=find_footholds(survey.shapes, spots),
         )
         labels = draw(board, Keys(survey.seconds, spots, survey.xy, goal, board.seats), goal, clock)
-        fixed, unreached = self._charges(rows, survey)
+        fixed, unreached = float(self.fixed[rows].sum()), self.unreached_hours(rows)
         outward = survey.outward.min(axis=0)[survey.served & (survey.counts > 0)]
         return SiteTrial(
             rows=rows,
@@ -162,8 +174,3 @@ class SiteTable:
             farthest_minutes=float(outward.max(initial=0)) / 60,
             breach=goal.breach(labels),
         )
-
-    def _charges(self, rows: Ints, survey: Survey) -> tuple[float, float]:
-        lost = self.survey.served & ~survey.served
-        unreached = self._unreached()[lost].sum() if lost.any() else 0
-        return float(self.fixed[rows].sum()), float(unreached)

@@ -11,7 +11,7 @@ import shapely
 import geodistrict as gd
 from tests import towns
 from tests.districts.hours.cases import FLEET, census, depots_at, log_of, squares
-from tests.districts.sites.cases import Timed, blocks, named, river
+from tests.districts.sites.cases import STOPS, Timed, blocks, named, river
 
 # A sliver of a cell goes whole to one unit, so a unit's share of the stops is off by some 3e-7.
 SLIVERS = 1e-4
@@ -140,6 +140,14 @@ def test_a_site_gains_nothing_by_reaching_few():
     assert list(town.site(open=1).depots["name"]) == ["S2"]
 
 
+def test_no_swap_lightens_the_busiest_depot_by_giving_customers_up():
+    town = Timed(0, 3)
+    town.minutes[:] = np.nan
+    town.minutes[0, :14], town.minutes[1, 14:], town.minutes[2, :10] = 10, 10, 11
+    plan = town.site(open=2, free_depots=True)
+    assert plan.districts["stops"].sum() == pytest.approx(STOPS)
+
+
 def test_the_choice_follows_the_roads_and_not_the_crow():
     sites = named(
         bank=(1000, 1400), bridge=(1000, 200), west=(500, 1300), east=(1500, 1300), far=(0, 2000)
@@ -159,6 +167,7 @@ def test_the_choice_follows_the_roads_and_not_the_crow():
     rows = plan.summary["sites"]["range"]
     assert [row["opens"] for row in rows] == [best(trips, 1), best(trips, 2)]
     assert rows[1]["total_hours"] == pytest.approx(plan.summary["nearest_total_hours"], rel=0.01)
+    assert plan.hours == gd.plan(plan.depots, **given).hours
 
 
 def test_proposed_places_lie_on_roads_and_serve_the_bank_without_a_depot():
