@@ -55,6 +55,8 @@ def rescore_hours(
         part = edited.joining(part, labels)
         if edited.has_territories:
             part = _levelled(holding, edited, part)
+        if "slack" in before.summary:
+            draft.given.notes.warn("Rebalancing levels the hours in full, without the --slack.")
         if draft.watch.clock.stop:
             draft.given.notes.warn("Rebalancing ended early, so it may do better.")
     layout = Layout(labels)
@@ -123,6 +125,12 @@ def _levelled(draft: HoursDraft, areas: Areas, part: Ints) -> Ints:
         hours = np.broadcast_to(np.nan_to_num(costs[depot, own], posinf=0), (len(rows), len(own)))
         goal = Goal(hours, drivers, tuple(draft.rules.balances(drivers, own)))
         locks = np.where(draft.rules.locks[own] >= 0, home, -1)
+        # A territory whose land all went to other districts starts again, at the busiest's edge.
+        for lost in np.setdiff1d(np.intersect1d(rows, areas.part) - rows[0], home):
+            busiest = np.bincount(home, hours[0]).argmax()
+            if len(free := np.flatnonzero((home == busiest) & (locks < 0))) > 1:
+                xy = draft.survey.xy[own[free]]
+                home[free[np.hypot(*(xy - xy.mean(axis=0)).T).argmax()]] = lost
         board = replace(draft.board.part(own), locks=locks, seats=np.full(len(rows), -1), home=home)
         part[own] = rows[0] + polish(board, home, goal, draft.watch.clock)
     return part

@@ -104,6 +104,21 @@ def test_rebalancing_levels_the_territories_too():
     assert np.ptp(level.territories["hours"][:2]) < np.ptp(plain.territories["hours"][:2]) / 3
 
 
+@pytest.mark.slow
+def test_a_driver_whose_land_all_goes_to_other_depots_in_rebalancing_gets_other_land():
+    before = in_hours(territories=2)
+    was = holders(before, "territory")
+    # A gets so much of the east that it must give up all the west that A-1 has left.
+    east = [name for name in was.index if name[1] >= "4" and name[2] in "3456"]
+    rest = [name for name in was.index[was == "A-1"] if name not in east]
+    crumb = max(rest, key=lambda name: (abs(int(name[2]) - 4.5), name))
+    given_away = edits([name for name in rest + east if name != crumb], territory="A-2")
+    start = gd.edit(before, given_away)
+    after = gd.edit(start, edits(east, locked="yes"), rebalance=True)
+    assert holders(after)[crumb] != "A"
+    assert after.territories["stops"][0] > 0
+
+
 def test_an_emptied_territory_or_district_leaves_the_others_their_names(tmp_path):
     before = in_hours(territories=2)
     was = holders(before, "territory")
