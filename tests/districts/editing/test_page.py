@@ -129,6 +129,8 @@ def test_move_undo_lock_and_download_then_the_command_gives_the_page_s_figures(
     assert holders(after).to_dict() == {**holders(user.plan), **moved}
     assert after.summary["edits"]["locked"] == 1
     assert np.allclose(user.sums, figures_of(after), rtol=1e-3)
+    total = float(user.page.locator(".gd-total").inner_text().split()[2])
+    assert total == pytest.approx(figures_of(after)[:3, 0].sum(), rel=5e-3)
     (was, *_), (now, *_) = figures_of(user.plan)[1], figures_of(after)[1]
     shown = [user.row("B").locator(part).inner_text() for part in (".gd-amount", ".gd-change")]
     unit = 10.0 ** -len(shown[1].partition(".")[2])

@@ -11,6 +11,7 @@ export class Bars {
     this.rows = new Map(figures.groups.map((group) => [group, this.#build(group, pick)]));
     const ordered = figures.groups.toSorted((a, b) => a.depot - b.depot);
     this.list = element("div", "gd-bars", ...ordered.map((group) => this.rows.get(group).label));
+    this.total = element("p", "gd-total");
     Object.assign(this.list, { role: "radiogroup", ariaLabel: "Where areas go" });
     // The scale leaves room to grow, and stays put, so that only edited bars move.
     const longest = (kind) => {
@@ -48,6 +49,13 @@ export class Bars {
 
   update(groups) {
     for (const group of groups) this.#fill(group, this.rows.get(group));
+    const { districts } = this.figures;
+    const added = (sumsOf) => districts.reduce((sum, group) => sum + sumsOf(group).sums[0], 0);
+    const [now, before] = [added((group) => group), added((group) => group.before)];
+    const { name } = this.plan.tariff.measures[0];
+    const change = now === before ? "" : ` (${signed(now - before, before / 10)})`;
+    const total = Number.isNaN(now) ? `${name} ${OUT_OF_DATE}` : `${figure(now)} ${name}${change}`;
+    this.total.textContent = `All depots: ${total}`;
   }
 
   #fill(group, row) {

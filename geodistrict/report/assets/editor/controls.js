@@ -91,6 +91,7 @@ export function buildControls(editor, files, bars) {
       "div",
       "gd-scroll",
       element("details", "", element("summary", "", summary), ...help),
+      bars.total,
       bars.list,
     ),
   );
