@@ -91,7 +91,9 @@ class Outcome:
         scores = [Score("the nearest-depot plan", model, census)]
         if existing := self.record.summary.get("baseline"):
             model, census = np.array([existing.get(key) for key in Score._fields[1:]], dtype=float)
-            scores.insert(0, Score(f"the existing plan ({existing['name']})", model, census))
+            name = f"the existing plan ({existing['name']})"
+            name = "the plan before the edits" if "edits" in self.record.summary else name
+            scores.insert(0, Score(name, model, census))
         return scores
 
     def per_day(self, workload_km: float) -> float | None:
@@ -103,6 +105,7 @@ class Outcome:
     def title(self) -> str:
         kind = "Given districts" if self.record.summary["status"] == "evaluated" else "Districts"
         kind = "Realigned districts" if "max_move" in self.record.summary else kind
+        kind = "Edited districts" if "edits" in self.record.summary else kind
         return f"{kind} for {counted(len(self.names), 'depot')}"
 
     @property
@@ -173,6 +176,8 @@ class Outcome:
         }.get(summary["status"], "")
         if (share := summary.get("max_move")) is not None:
             opening = f"A local search realigned the units, moving at most {_of_demand(share)}. "
+        if (summary.get("edits") or {}).get("rebalanced") is not None:
+            opening = "A local search rebalanced the units around the edits. "
         bound, gap = summary.get("lower_bound_km"), summary.get("gap")
         if bound is None or gap is None:
             return opening + "Nothing is proved about how far the plan is from the best."

@@ -60,7 +60,7 @@ def _figures(row: dict[str, Any]) -> list[tuple[str, str]]:
     if "hours" in row:
         meanings = {"hours": "hours a day", "stops": "stops a day", "km": "km a day"}
     known = (key for key in meanings if row[key] >= 0)
-    figures = [(number(row[key], digits=2), meanings[key]) for key in known]
+    figures = [(number(row[key], digits=2 + (key == "hours")), meanings[key]) for key in known]
     if "vehicles_needed" in row:
         busy = f"{row['vehicles_busy']:,} on a busy day"
         figures.append((counted(row["vehicles_needed"], "vehicle"), busy))

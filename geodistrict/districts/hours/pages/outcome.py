@@ -125,7 +125,7 @@ class HoursOutcome:
         table = self.record.districts if parts is None else parts
         columns = {"Depot" if parts is None else "Territory": [str(name) for name in table["name"]]}
         for key in keys:
-            if table[key].notna().any():
+            if key != "routed_hours" or (table[key] > 0).any():
                 columns[_COLUMNS[key][0]] = cells(table[key], digits=_COLUMNS[key][1])
         return columns
 
@@ -143,14 +143,21 @@ class HoursOutcome:
             columns["Change in hours"] = [
                 f"{hours:+,.1f}" if round(hours, 1) else "0.0" for hours in changes
             ]
+        columns |= self.fleet if parts is None else {}
+        for name in self.kept.attributes:
+            columns[f"Total {name}"] = cells(table[f"total_{name}"])
+        return columns
+
+    @property
+    def fleet(self) -> Columns:
+        """The vehicles that each depot has, and those that it needs, where either is known."""
+        table, columns = self.record.districts, Columns()
         if "vehicles" in table:
             columns["Vehicles"] = [f"{count:g}" for count in table["vehicles"]]
             columns["Hours each"] = cells(self.loads())
         if "vehicles_needed" in table:
             columns["Vehicles needed"] = [str(count) for count in table["vehicles_needed"]]
             columns["On a busy day"] = [str(count) for count in table["vehicles_busy"]]
-        for name in self.kept.attributes:
-            columns[f"Total {name}"] = cells(table[f"total_{name}"])
         return columns
 
     def brief(self, parts: pd.DataFrame | None = None) -> Columns:

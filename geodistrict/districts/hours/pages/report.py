@@ -27,6 +27,7 @@ def hours_report(record: PlanRecord) -> str:
     """The text of report.html: one page that needs no script and no other file."""
     outcome, summary = HoursOutcome(record), record.summary
     parts, model = outcome.kept.territories, summary["worst_model"]
+    depots, fleet = outcome.table(keys=_WORK), outcome.fleet
     return render(
         "districts/hours/pages/report.html",
         title=outcome.title,
@@ -35,7 +36,8 @@ def hours_report(record: PlanRecord) -> str:
         sites=SitesOutcome.of(record),
         tiles=_tiles(outcome),
         map=svg_map(hours_layers(record, hidden=False), title="Map of the districts"),
-        depots=outcome.table(keys=_WORK),
+        depots={title: column for title, column in depots.items() if title not in fleet},
+        fleet={"Depot": outcome.names} | fleet if fleet else None,
         bars=_bars(outcome),
         farther=_farther(outcome),
         territories=None if parts is None else outcome.table(parts, _WORK),

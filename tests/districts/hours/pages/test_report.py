@@ -36,7 +36,7 @@ def test_it_opens_with_the_busiest_depot_and_the_total_beside_the_nearest_depot_
     plan = with_figures(hours=[4, 10, 2], stops=[60, 180, 60], km=[50, 150, 50])
     opening = words(hours_report(plan)).partition(" Map ")[0]
     assert "The busiest depot, A, works 8.00 hours a day, for 90.0 stops and 120 km" in opening
-    assert opening.endswith(
+    assert opening.partition(" Each plan has")[0].endswith(
         "This plan Nearest depot Change "
         "Busiest depot: hours 8.00 10.0 -20 % "
         "Busiest depot: stops 90.0 180 -50 % "
@@ -51,8 +51,8 @@ def test_flags_models_and_formulas_wait_for_the_last_section():
     html = hours_report(from_orders())
     headings = [heading.partition(",")[0] for heading in re.findall("<h2>(.*?)</h2>", html)]
     assert headings == [
-        "Map", "Each depot's day", "What changes", "Hours by day", "Mean hours by weekday",
-        "How sure we are", "Details",
+        "Map", "Each depot's day", "Vehicles", "What changes", "Hours by day",
+        "Mean hours by weekday", "How sure we are", "Details",
     ]  # fmt: skip
     body, _, details = words(html).partition(" Details ")
     for jargon in "--service", "census", "radius", "Hellinger", "0.96":
@@ -115,8 +115,8 @@ def test_hostile_names_stay_text_and_nothing_runs_off_the_page(open_page, viewpo
     )
     page = open_page(hours_report(plan), viewport=viewport)
     rows = page.locator("tbody th").all_text_contents()
-    # By depot: the day, the change, the days, the weekdays and the check.
-    assert [rows.count(name) for name in HOSTILE_NAMES] == [5] * 8
+    # By depot: the day, the vehicles, the change, the days, the weekdays and the check.
+    assert [rows.count(name) for name in HOSTILE_NAMES] == [6] * 8
     assert {f"{name}-1" for name in HOSTILE_NAMES} <= set(rows)
     assert page.get_by_text("shares moved (<b>A</b> +10.0 points)").is_visible()
     assert page.get_by_role("columnheader", name="Total <i>$a^$").count() == 2
