@@ -327,7 +327,7 @@ def test_hostile_names_stay_text_in_the_page_and_the_download_and_come_back(user
     cells = [cell for row in csv.reader(io.StringIO(path.read_text("utf-8-sig"))) for cell in row]
     assert {"'=HYPERLINK(1)", "'=1+1", "'@SUM(1)", "'-1+1", "'+1"} <= set(cells)
     assert not any(re.match(r"\s*[=+\-@]", cell) for cell in cells)
-    assert holders(gd.edit(user.plan, path))[list(targets)].to_dict() == targets
+    assert holders(gd.edit(user.plan, path, time_limit=0.1))[list(targets)].to_dict() == targets
     user.press("Reset")
     user.load(path.read_bytes())
     assert (user.sums == sums).all()
