@@ -93,9 +93,9 @@ class OrderLog:
             say_afterwards(sentence)
         return orders
 
-    def require_log(self) -> None:
+    def require_log(self, **others: object) -> None:
         """Refuse the options of a log without one."""
-        _need("--orders", self.orders, **vars(self))
+        _need("--orders", self.orders, **vars(self), **others)
 
     def demand(
         self, inputs: Inputs, whole: WholeUnits, *, announce: bool = True

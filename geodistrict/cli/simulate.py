@@ -1,14 +1,26 @@
 """`geodistrict simulate`: check a plan against real routes."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
 from typer import Context, Option
 
 from geodistrict.cli.hours import OrderLog
-from geodistrict.cli.options import Crs, Output, PlanFolder, Seed, Workers, grouped
+from geodistrict.cli.options import Crs, Output, PlanFolder, Seed, Workers, grouped, option
 from geodistrict.cli.terminal import counter, paragraph, print_table
-from geodistrict.errors import InputError
+
+
+@dataclass(frozen=True)
+class _LogFile:
+    """What `plan` reads a log with, beside its `OrderLog`."""
+
+    value: Annotated[str | None, option("COLUMN", "How many orders a row stands for.")] = None
+    where: Annotated[str | None, option("SQL", "Keep these rows of the orders.")] = None
+    layer: Annotated[str | None, option("NAME", "The orders' layer or sheet.")] = None
+    units: Annotated[str | None, option("FILE", "Polygons, for orders that name a unit.")] = None
+    join_key: Annotated[str | None, option("COLUMN", "What names it, or UNITS=ORDERS.")] = None
+    crs: Crs = None
 
 
 @grouped
@@ -17,6 +29,7 @@ def simulate(
     plan: PlanFolder,
     output: Output,
     log: OrderLog,
+    file: _LogFile,
     workers: Workers,
     days: Annotated[
         int, Option(metavar="N", help="Days to sample. If given, a log's last days.")
@@ -37,24 +50,18 @@ def simulate(
         Option(metavar="N", help="For each district and day. By default, 4 a stop; in hours, 1."),
     ] = None,
     seed: Seed = 0,
-    units: Annotated[
-        str | None, Option(metavar="FILE", help="Polygons, for orders that name a unit.")
-    ] = None,
-    crs: Crs = None,
 ) -> None:
     """Route sampled or real days in each district, beside the nearest-depot plan."""
     from geodistrict.operations.simulation import simulating as simulation
     from geodistrict.operations.simulation.report import findings, tables
     from geodistrict.text import shorten
 
-    log.require_log()
-    if log.orders is None and (units or crs):
-        raise InputError(f"--{'units' if units else 'crs'} applies only with --orders.")
+    log.require_log(**vars(file))
     # A log is replayed whole unless the user says how many days.
     source: Any = context.get_parameter_source("days")
     given: dict[str, Any] = {} if source.name == "DEFAULT" else {"days": days}
     if log.orders is not None:
-        given["orders"] = partial(log.read, units=units, crs=crs)
+        given["orders"] = partial(log.read, **vars(file))
     if capacity is not None:
         given["capacity"] = int(capacity) if capacity.is_integer() else capacity
     with workers.open() as executor, counter("Routing") as progress:

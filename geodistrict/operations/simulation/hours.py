@@ -20,7 +20,7 @@ from geodistrict.operations.routes.sharing import teams
 from geodistrict.operations.simulation.figures import Routed, day_table, means, side_by_side
 from geodistrict.operations.simulation.sources import DaysOfWork
 from geodistrict.sweeps import Counter
-from geodistrict.text import counted
+from geodistrict.text import counted, percent
 from geodistrict.vehicles.routes.problem import Problem, Solution
 from geodistrict.vehicles.routes.timed import Driven, Errand, drive_errands
 from geodistrict.vehicles.workdays import vehicles_for
@@ -83,6 +83,11 @@ def route_in_hours(
     as_planned = work.capacity == plan.summary["capacity"] and (
         work.customers == plan.summary["customers"] or bool(work.log and work.log["replayed"])
     )
+    if as_planned and abs(change := work.customers / plan.summary["customers"] - 1) > 0.1:
+        notes.warn(
+            f"These days have {percent(abs(change))} {'more' if change > 0 else 'fewer'} stops "
+            "than the plan's ordinary day, which its estimates are for."
+        )
     expected = [_estimates(table, as_planned) for table in (plan.districts, plan.nearest)]
     if workday:
         columns["vehicles_used"] = _vehicles(shape, done, workday, notes)

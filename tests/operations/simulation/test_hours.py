@@ -14,8 +14,10 @@ from geodistrict.operations.simulation.report import findings
 from geodistrict.sweeps import open_executor
 from geodistrict.travel.straight import DETOUR
 from tests import towns
-from tests.districts.hours.cases import FLEET, census, depots_at, log_of
+from tests.districts.hours.cases import FLEET, census, depots_at, log_of, squares
 from tests.operations.cases import HOMES, junctions, layer, seconds, town_plan
+
+pytestmark = pytest.mark.filterwarnings("ignore:These days have")
 
 DATES = ["2024-03-25", "2024-03-26", "2024-03-27"]
 
@@ -85,11 +87,23 @@ def test_the_command_reads_a_log_as_plan_does(cli, log, tmp_path):
     run = cli(*given, "--orders", tmp_path / "log.csv", *how.split())
     assert run.status == 0, run.err
     assert "Routed 2 days of 10 customers on average from log.csv" in " ".join(run.out.split())
+    assert "83 % fewer stops than the plan's" in " ".join(run.err.split())
     saved = json.loads((tmp_path / "out" / "simulation.json").read_text())
     assert sum(part["customers"] for part in saved["territories"]) == 10
     for text in run.out, (tmp_path / "out" / "report.html").read_text("utf-8"):
         assert "West-2" in text
         assert "Busy fleet" in text
+
+
+def test_the_command_replays_counts_of_orders_by_unit(cli, tmp_path):
+    gd.plan(depots_at((2, 5), (8, 5)), census(), **FLEET).save(tmp_path / "plan")
+    squares().to_file(tmp_path / "units.gpkg")
+    (tmp_path / "log.csv").write_text("area,n,kind\n005,3,van\n095,2,van\n094,9,bike\n")
+    given = ["--orders", tmp_path / "log.csv", "--units", tmp_path / "units.gpkg", "--workers", 1]
+    given += ["--join-key", "id=area", "--value", "n", "--where", "kind = 'van'"]
+    run = cli("simulate", tmp_path / "plan", *given, "-o", tmp_path / "out")
+    assert run.status == 0, run.err
+    assert list(pd.read_csv(tmp_path / "out" / "days.csv")["customers"]) == [3, 2, 3, 2]
 
 
 def test_a_log_is_replayed_on_a_plan_in_straight_lines():
