@@ -85,8 +85,9 @@ def days_to_route(survey: Survey, labels: Ints, depots: Ints) -> Ints:
     trip = np.nan_to_num(survey.seconds[depot, atom], posinf=0)
     count, driving = summed(np.ones(len(atom))), summed(survey.per_stop(depot, atom)[0])
     mean, square = (summed(each) / count.clip(1e-9) for each in (trip, trip**2))
-    # Each leg is about as uncertain as it is long, and the day's last trip is of any fullness.
-    variance = summed(survey.leg[atom] ** 2) + (square / 12 + square - mean**2) * count.clip(0, 1)
+    # A leg is about half as uncertain as it is long, and the day's last trip is of any fullness.
+    variance = summed(survey.leg[atom] ** 2) / 3
+    variance += (square / 12 + square - mean**2) * count.clip(0, 1)
     allowed = np.minimum(0.01 * (driving + summed(survey.stay[atom])), 0.025 * driving)
     days = np.clip(variance / (allowed**2).clip(1e-9), 2, _MOST_DAYS * max(1, 30 / survey.stops))
     days *= min(_STOPS_A_ROUND / max(days @ count, 1), 1)

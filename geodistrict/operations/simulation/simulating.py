@@ -107,7 +107,7 @@ def simulate(
             loads. By default, the plan's.
         worst_case: Sample the busiest district's worst case, not the census. In straight lines.
         iterations: The search's, for each district and day. By default, 4 for each stop, or in
-            hours 1. In straight lines, days of over 2,000 customers are annealed without it.
+            hours a quarter. In straight lines, days of over 2,000 customers are annealed instead.
         seed: The same seed gives the same result, on any executor.
         executor: Runs the districts and days side by side. It is never sent the roads.
         progress: Told how many are routed, and how many there are.

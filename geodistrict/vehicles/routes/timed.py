@@ -13,9 +13,10 @@ from geodistrict.sweeps import cores, sweep
 from geodistrict.travel.model import Spots, Travel
 from geodistrict.vehicles.routes.heuristic import find_routes
 from geodistrict.vehicles.routes.problem import NotFound, Problem, Route
+from geodistrict.vehicles.routes.savings import savings_routes
 
-# Four times as many shorten the driving by about 1 %.
-ITERATIONS_PER_STOP, _LEAST_ITERATIONS = 1, 50
+# Sixteen times as many shorten the driving by about 1 %.
+_STOPS_AN_ITERATION, _LEAST_ITERATIONS = 4, 15
 _PAIRS_AT_ONCE = 20_000_000
 
 
@@ -99,17 +100,13 @@ def _pose(errand: Errand, seconds: Floats, capacity: float, workday: float) -> _
     direct = seconds[0, 1:] + seconds[1:, 0]
     lone = (errand.loads > capacity) | (direct + errand.stays > workday * (1 - 1e-4))
     stops = np.flatnonzero(np.isfinite(direct) & ~lone) + 1
-    timed, vehicles = np.isfinite(workday), None
-    if not timed:  # Two trips that are each half empty can be joined, and spare vehicles are slow.
-        vehicles = int(2 * errand.loads.sum() / capacity) + 2
     problem = Problem(
         points=errand.spots.xy,
         loads=np.append(0, errand.loads),
         capacity=capacity,
-        vehicles=vehicles,
         matrix=seconds,
         service=np.append(0, errand.stays),
-        windows=np.tile([0, workday], (len(seconds), 1)) if timed else None,
+        windows=np.tile([0, workday], (len(seconds), 1)) if np.isfinite(workday) else None,
     )
     alone: list[Route] = [(int(stop) + 1,) for stop in np.flatnonzero(np.isfinite(direct) & lone)]
     return _Posed(problem.only(stops), stops, alone)
@@ -120,13 +117,16 @@ def _solve(posed: _Posed, *, iterations: int | None, seed: int) -> list[Route]:
     singly = [(stop,) for stop in range(1, problem.size + 1)]
     found: Sequence[Route] = singly
     if problem.size > 1 and 2 * problem.loads[1:].min() <= problem.capacity:
-        usual = max(ITERATIONS_PER_STOP * problem.size, min(_LEAST_ITERATIONS, problem.size**2))
+        usual = max(problem.size // _STOPS_AN_ITERATION, min(_LEAST_ITERATIONS, problem.size))
         steps = usual if iterations is None else iterations
+        start = savings_routes(
+            problem, np.inf if problem.windows is None else problem.windows[0, 1]
+        )
         try:
-            found = find_routes(problem, iterations=steps, seed=seed).routes
+            few = replace(problem, vehicles=int(1.2 * len(start)) + 1)  # Spare ones are slow.
+            found = find_routes(few, iterations=steps, seed=seed, start=start).routes
         except NotFound:
-            spare = replace(problem, vehicles=None)
-            found = find_routes(spare, iterations=steps, seed=seed, start=singly).routes
+            found = find_routes(problem, iterations=4 * steps, seed=seed, start=singly).routes
     return [tuple(stops[np.array(route) - 1].tolist()) for route in found] + lone
 
 
