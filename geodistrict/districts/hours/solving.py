@@ -58,7 +58,8 @@ class HoursSearch:
             if not (again := draft.correct(layout)):
                 break
             goal = draft.rules.goal(draft.survey)
-            level = polish(draft.board, layout.labels, goal, self.clock, annealing=False)
+            uneven = _uneven(goal, layout.labels)
+            level = polish(draft.board, layout.labels, goal, self.clock, annealing=uneven)
             tipped = goal.value(layout.labels) / (goal.value(level) or 1) - 1
             tried.append((tipped, (layout, again, draft.survey)))
             if tipped < _TIPPED or self.kind.cautious:
@@ -76,8 +77,7 @@ class HoursSearch:
         keys = self._keys = self._keys or self._fresh_keys(goal)
         if before:
             labels = polish(draft.board, self._balanced, goal, self.clock)
-            loads = goal.sums(labels)[0] / goal.vehicles
-            if goal.breach(labels) or loads.max() > loads.mean() * (1 + _TIPPED):
+            if goal.breach(labels) or _uneven(goal, labels):
                 labels = better(
                     draft.board, goal, labels, draw(draft.board, keys, goal, self.clock, stages)
                 )
@@ -226,3 +226,8 @@ class HoursSearch:
         draft = self.draft
         survey, spots = draft.survey, draft.given.surveyor.depots
         return Keys(survey.seconds, spots, survey.xy, goal, draft.board.seats, roundness=roundness)
+
+
+def _uneven(goal: Goal, labels: Ints) -> bool:
+    loads = goal.sums(labels)[0] / goal.vehicles
+    return bool(loads.max() > loads.mean() * (1 + _TIPPED))
