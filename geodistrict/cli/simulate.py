@@ -47,7 +47,9 @@ def simulate(
     ] = False,
     iterations: Annotated[
         int | None,
-        Option(metavar="N", help="For each district and day. By default, 4 a stop; in hours, 1."),
+        Option(
+            metavar="N", help="For each district and day. By default, 4 a stop; in hours, 0.25."
+        ),
     ] = None,
     seed: Seed = 0,
 ) -> None:

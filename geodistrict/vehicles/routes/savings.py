@@ -17,7 +17,7 @@ def savings_routes(problem: Problem, longest: float = np.inf) -> list[Route]:
     `longest`, which includes its stays.
 
     >>> line = np.array([[0.0, 0], [5, 0], [-5, 0], [6, 0]])
-    >>> problem = Problem(points=line, loads=np.array([0.0, 1, 1, 1]), capacity=3)
+    >>> problem = Problem(points=line, loads=np.array([0.0, 1, 1, 1]), capacity=2)
     >>> savings_routes(problem), savings_routes(problem, longest=11.5)
     ([(1, 3), (2,)], [(1,), (2,), (3,)])
     """
