@@ -14,6 +14,7 @@ from geodistrict.districts.hours.checking import Check
 from geodistrict.districts.hours.draft import HoursDraft, Layout
 from geodistrict.districts.hours.history import by_day, daily_table, drift
 from geodistrict.districts.hours.rules import stops_in
+from geodistrict.districts.hours.staffing import vehicle_columns
 from geodistrict.districts.hours.stops import FRESH, LoggedStops
 from geodistrict.districts.hours.warnings import note_faults, note_reach, share_apart
 from geodistrict.districts.plan import Plan
@@ -24,11 +25,7 @@ from geodistrict.records.demand import Demand
 from geodistrict.records.hours import HoursRecord
 from geodistrict.records.orders import Orders
 from geodistrict.search.atoms.hours import Survey
-from geodistrict.vehicles.workdays import vehicles_by_day
 from geodistrict.workload import NEARBY, model_kind
-
-_SAMPLED_DAYS, _LEAST_REAL_DAYS = 400, 40
-_DAYS_COVERED = {"vehicles_needed": 0.5, "vehicles_busy": 0.95}
 
 
 def sums_of(survey: Survey, labels: Ints, owners: Ints, total: float) -> dict[str, Floats]:
@@ -105,8 +102,7 @@ def scored_plan(
     if "vehicles" in given.depots or np.ptp(given.vehicles):
         districts["vehicles"] = nearest["vehicles"] = given.vehicles
 
-    daily, log = None, given.surveyor.source
-    days = _sampled_days(draft, labels)
+    daily, hours, log = None, None, given.surveyor.source
     if isinstance(log, LoggedStops) and log.orders.dates is not None:
         atom = log.atoms_of_orders(survey.shapes)
         stops, hours = by_day(survey, log, atom, np.append(labels, -1)[atom])
@@ -114,11 +110,9 @@ def scored_plan(
             daily_table(log, given.names, stops, hours),
             drift(stops, given.names),
         )
-        if len(hours) >= _LEAST_REAL_DAYS and given.options.customers is None:
-            days = np.resize(hours, days.shape) if len(hours) < len(days) else hours
     if np.isfinite(survey.workday):
         checks = [check for check in (fitted, fresh) if check]
-        districts = districts.assign(**_vehicles(survey, layout, checks, days))
+        districts = districts.assign(**vehicle_columns(draft, layout, checks, hours))
     note_reach(draft)
     note_faults(draft, layout, districts, parts)
 
@@ -206,44 +200,3 @@ def _baseline(draft: HoursDraft, labels: Ints, given: GivenDistricts) -> dict[st
         "uncovered_share": float(survey.shares[then < 0].sum()),
         "districts": rows.to_dict("records"),
     }
-
-
-def _sampled_days(draft: HoursDraft, labels: Ints) -> Floats:
-    """Estimated hours of many days of independent stops, with a column for each depot."""
-    survey, count = draft.survey, len(draft.depots)
-    atom = np.flatnonzero(labels >= 0)
-    depot, shares = labels[atom], survey.shares[atom]
-    cost = survey.per_stop(depot, atom)[0] + survey.stay[atom]
-    chance = sum_by(depot, shares * survey.served[atom], count).clip(1e-12, 1)
-    mean, square, leg = (
-        sum_by(depot, shares * each, count) / chance for each in (cost, cost**2, survey.leg[atom])
-    )
-    rng = np.random.default_rng(draft.given.options.seed)
-    stops = rng.binomial(max(round(survey.stops), 1), chance, (_SAMPLED_DAYS, count))
-    seconds = stops * (mean - leg) + leg * np.sqrt(stops * survey.stops * chance)
-    seconds += rng.normal(size=stops.shape) * np.sqrt(stops * (square - mean**2).clip(0))
-    return np.asarray(seconds.clip(0) / 3600)
-
-
-def _vehicles(survey: Survey, layout: Layout, checks: list[Check], days: Floats) -> dict[str, Any]:
-    """The vehicles whose working days hold a depot's trips, and on what share of days they do."""
-    count = days.shape[1]
-    owners, needed = layout.routed(count)[1], []
-    for depot in range(count):
-        known = [check.full[k] for check in checks for k in np.flatnonzero(owners == depot)]
-        trips = np.concatenate([np.empty(0), *known])
-        if not len(trips) and survey.shares[own := np.flatnonzero(layout.labels == depot)].any():
-            own = np.random.default_rng(0).choice(
-                own, 50, p=survey.shares[own] / survey.shares[own].sum()
-            )
-            each = survey.per_stop(np.full(len(own), depot), own)[0] + survey.stay[own]
-            trips = np.minimum(each * survey.per_trip[own], survey.workday)
-        needed.append(vehicles_by_day(trips, 3600 * days[:, depot], survey.workday))
-    columns: dict[str, Any] = {}
-    for title, share in _DAYS_COVERED.items():
-        enough = np.quantile(needed, share, axis=1, method="inverted_cdf").astype(int)
-        columns |= {
-            title: enough,
-            f"{title}_fit": (np.array(needed) <= enough[:, None]).mean(axis=1),
-        }
-    return columns

@@ -156,3 +156,12 @@ def test_evaluate_scores_real_days_and_sees_drift():
     assert drift["growth_clear"]
     assert drift["growth"] == pytest.approx(90 / 69 - 1)
     assert drift["shifts"]["A"] > 0 > drift["shifts"]["B"]
+
+
+def test_a_short_logs_busy_days_count_for_the_vehicles():
+    """A day in four has three times the orders."""
+    days = [day[: 150 if k % 4 == 0 else 50] for k, day in enumerate(steady(8, 150))]
+    plan = gd.plan(depots_at((5, 5)), gd.read_orders(log_of(days)), workday=4, **FLEET)
+    row, daily = plan.districts.iloc[0], plan.in_hours.daily["hours"]
+    assert row["vehicles_needed"] < daily.max() / 4 <= row["vehicles_busy"]
+    assert row["vehicles_needed_fit"] <= 0.8
