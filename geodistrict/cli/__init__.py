@@ -19,6 +19,7 @@ from geodistrict.cli.evaluate import evaluate
 from geodistrict.cli.export import export
 from geodistrict.cli.fleet import fleet
 from geodistrict.cli.guarding import FILE, guarded
+from geodistrict.cli.help import Explained, summary
 from geodistrict.cli.inspect import inspect
 from geodistrict.cli.plan import plan
 from geodistrict.cli.route import route
@@ -40,20 +41,24 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(in_own_folder(guarded(demo, "plan")))
-app.command()(inspect)
-app.command()(guarded(plan, "plan"))
-app.command()(guarded(evaluate, "plan"))
-app.command()(guarded(site, "plan"))
-app.command()(guarded(edit, "plan"))
-app.command()(guarded(study, "study"))
-app.command()(guarded(assign, FILE))
-app.command()(guarded(export, FILE))
-app.command()(guarded(dispatch, "dispatch"))
-app.command()(guarded(fleet, "fleet"))
-app.command()(guarded(simulate, "simulation"))
-app.command()(guarded(route, "routes"))
-app.command()(guarded(windows, "windows"))
+# In the order of the work.
+for _command in (
+    in_own_folder(guarded(demo, "plan")),
+    inspect,
+    guarded(plan, "plan"),
+    guarded(evaluate, "plan"),
+    guarded(site, "plan"),
+    guarded(edit, "plan"),
+    guarded(export, FILE),
+    guarded(assign, FILE),
+    guarded(simulate, "simulation"),
+    guarded(route, "routes"),
+    guarded(dispatch, "dispatch"),
+    guarded(fleet, "fleet"),
+    guarded(study, "study"),
+    guarded(windows, "windows"),
+):
+    app.command(cls=Explained, short_help=summary(_command))(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -69,7 +74,7 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Split a service region among vehicle depots. Start with `geodistrict demo`."""
+    """Split a service region among vehicle depots. Start with `geodistrict demo --roads`."""
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -34,7 +34,10 @@ def demo(
         Option("--roads", help="Plan Coquimbo on its streets, by default into ./coquimbo-demo."),
     ] = False,
 ) -> None:
-    """Plan the bundled Ramsey County example, by default into ./ramsey-demo."""
+    """Plan a bundled example.
+
+    That is Ramsey County in straight lines, by default into ./ramsey-demo, unless --roads is given.
+    """
     from geodistrict.cli.results import deliver
     from geodistrict.districts import design as planning
 
