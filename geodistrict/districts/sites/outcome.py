@@ -113,8 +113,8 @@ class SitesOutcome:
         )
         return [
             *([f"The search for the least total {stop}."] if stop else []),
-            f"No choice of as many sites gets total hours below {bound:,.2f}, so the least total "
-            f"has a proved gap of {percent(facts['gap'])}.",
+            f"No allowed choice of as many sites gets total hours below {bound:,.2f}, so the least "
+            f"total has a proved gap of {percent(facts['gap'])}.",
             "That bound covers the total, with each stop at its nearest depot"
             f"{' and with fixed costs' * self._has_fixed}. Other sites may still have a lighter "
             "busiest depot.",
