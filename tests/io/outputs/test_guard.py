@@ -27,6 +27,8 @@ RUNS = {
     "plan units": f"plan {READ} --t 1 --gap 0.05 --units in/cells.shp -o out",
     "evaluate": f"evaluate {READ} --t 1 --districts in/halves.gpkg -o out",
     "edit": "edit in/whole in/edits.csv -o out",
+    "site": "site --demand in/cells.shp --candidates in/depots.csv --open 1 --speed 30 "
+    "--customers 20 --capacity 5 --check-days 0 --workers 1 -o out",
     "demo": "demo -o out",
     "study": f"study {READ} --t-range 1 1 1 --gap 0.05 --workers 1 -o out",
     "route": f"{ROUTE} -o out",
