@@ -33,11 +33,11 @@ class CloseUps:
         self.names = [str(name) for name in parts["name"]]
         self._corners = int(np.clip(_ROAD_CORNERS / len(parts), *_CORNERS_EACH))
         self._roads: Shapes = np.empty(0, dtype=object)
-        if record.in_hours and record.in_hours.roads:
+        if roads := record.in_hours.roads if record.in_hours else None:
             from geodistrict.districts.hours.pages.map import arteries
 
-            self._roads, ranks = record.in_hours.roads.main_lines(record.demand.crs, _ROAD_CORNERS)
-            self._main = arteries(self._roads, ranks)
+            self._roads, ranks = roads.main_lines(record.demand.crs, _ROAD_CORNERS)
+            self._main = arteries(roads.network)[ranks]
         self._index = shapely.STRtree(self._roads)
 
     def of(self, part: int, depot: int, units: Shapes, ids: list[str]) -> Markup:
@@ -58,8 +58,8 @@ class CloseUps:
             Mark(_joined(shapely.boundary(units)), _UNIT),
             Mark(land.boundary, _BORDER),
             *[Mark(spot, _DEPOT, label=name)] * paper.contains(spot),
-            *_labels(others[named], [self.names[k] for k in near[named]]),
-            *(_labels(units, _endings(ids)) if len(ids) <= _NAMED_UNITS else ()),
+            *_labels(others[named], [self.names[k] for k in near[named]], land.centroid),
+            *(_labels(units, _endings(ids), land.centroid) if len(ids) <= _NAMED_UNITS else ()),
         ]
         return svg_map([Layer("", marks)], title=f"Map of {self.names[part]}", width=700)
 
@@ -90,9 +90,12 @@ def _joined(lines: Shapes) -> shapely.Geometry:
     return shapely.multilinestrings(parts) if len(parts) else shapely.MultiLineString()
 
 
-def _labels(shapes: Shapes, texts: list[str]) -> list[Mark]:
-    spots = shapely.points(inner_points(shapes))
-    return [Mark(spot, _DOT, label=text) for spot, text in zip(spots, texts, strict=True)]
+def _labels(shapes: Shapes, texts: list[str], away_from: shapely.Point) -> list[Mark]:
+    """Labels lean outwards, so that a neighbour's does not fall on the land in the middle."""
+    return [
+        Mark(shapely.Point(x, y), _DOT, label=text, lean=(x - away_from.x, y - away_from.y))
+        for (x, y), text in zip(inner_points(shapes).tolist(), texts, strict=True)
+    ]
 
 
 def _endings(ids: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodistrict.arrays import Bools, Ints, Shapes
+from geodistrict.arrays import Bools
 from geodistrict.districts.hours.pages.outcome import HoursOutcome
 from geodistrict.districts.pages.map import demand_layer, depot_marks, district_marks, nearest_layer
 from geodistrict.districts.sites.map import site_layers
@@ -17,6 +17,7 @@ from geodistrict.report.colours import ALERT, DEMAND_SHADES, INK, RULE
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style
 from geodistrict.report.maps.svg import round_step
 from geodistrict.report.maps.web import web_map
+from geodistrict.travel.network import Network
 
 _ROAD_CORNERS = 24_000
 _CUT_OFF = f"{ALERT}80"
@@ -40,16 +41,17 @@ def hours_layers(record: PlanRecord, *, hidden: bool = True) -> list[Layer]:
     outcome, density = HoursOutcome(record), record.demand.density
     figures, parts = _figures(outcome, None), outcome.kept.territories
     fills = district_marks(record.districts, figures)
-    layers: list[Layer | None] = [Layer("Districts", fills, swatch=fills[outcome.ranking[0]].style)]
-    names: list[Layer] = []
+    coloured, names = Layer("Districts", fills, swatch=fills[outcome.ranking[0]].style), None
     if parts is not None:
-        layers, names = _territory_layers(outcome, parts)
-    layers += [
+        coloured, names = _territory_layers(outcome, parts)
+    layers = [
+        coloured,
         _minutes_layer(outcome),
         replace(demand_layer(density), shown=False) if hidden and density else None,
         road_layer(record, _ROAD_CORNERS if hidden else _ROAD_CORNERS // 2),
+        _border_layer(record, parts),
         nearest_layer(record) if hidden and len(fills) > 1 else None,
-        *names,
+        names,
         *site_layers(record),
         depot_marks(record, figures, outcome.ranking),
     ]
@@ -66,16 +68,18 @@ def road_layer(record: PlanRecord, corners: int = _ROAD_CORNERS) -> Layer | None
     if not len(lines):
         return None
     marks = [
-        Mark(shapely.MultiLineString(list(lines[arteries(lines, ranks[row]) == main])), style)
+        Mark(
+            shapely.MultiLineString(list(lines[arteries(roads.network)[ranks[row]] == main])), style
+        )
         for main, style in ((False, _ROAD_STYLES[1]), (True, _ROAD_STYLES[0]))
     ]
     return Layer("Main roads", marks, swatch=_ROAD_STYLES[0], lasting=True)
 
 
-def arteries(lines: Shapes, ranks: Ints) -> Bools:
-    """The best classes that make up at most a third of the roads, whatever a file calls them."""
-    reached = np.cumsum(np.bincount(ranks, shapely.length(lines)))
-    return np.asarray(reached[ranks] <= reached.max(initial=0) / 3)
+def arteries(network: Network) -> Bools:
+    """For each rank, whether it is within the best quarter of the roads, by length."""
+    reached = np.cumsum(np.bincount(network.rank, network.metres))
+    return np.asarray(reached <= reached[-1] / 4)
 
 
 def _figures(outcome: HoursOutcome, parts: pd.DataFrame | None) -> list[dict[str, str]]:
@@ -84,33 +88,37 @@ def _figures(outcome: HoursOutcome, parts: pd.DataFrame | None) -> list[dict[str
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _territory_layers(
-    outcome: HoursOutcome, parts: pd.DataFrame
-) -> tuple[list[Layer | None], list[Layer]]:
-    """The territories in colour under the districts' outlines; and their names, to lie on top."""
+def _territory_layers(outcome: HoursOutcome, parts: pd.DataFrame) -> tuple[Layer, Layer]:
+    """The territories in colour; and their names, to lie on top."""
     fills = [
         replace(mark, style=replace(mark.style, width=0.7), chooses=None)
         for mark in district_marks(parts, _figures(outcome, parts))
+        if not mark.shape.is_empty  # An edit may empty a territory.
     ]
-    fills = [mark for mark in fills if not mark.shape.is_empty]  # An edit may empty a territory.
-    outline, dot = Style(stroke=INK, width=2.2), Style(fill="#ffffff", stroke=INK, radius=2.5)
-    borders = [
-        Mark(shape.boundary, outline)
-        for shape in outcome.record.districts.geometry
-        if not shape.is_empty
-    ]
+    dot = Style(fill="#ffffff", stroke=INK, radius=2.5)
     spots = shapely.points(inner_points(np.array([mark.shape for mark in fills])))
     labels = [
         replace(mark, shape=spot, style=dot, label=mark.title)
         for mark, spot in zip(fills, spots, strict=True)
     ]
     return (
-        [
-            Layer("Territories", fills, swatch=fills[0].style),
-            Layer("Districts", borders, swatch=outline),
-        ],
-        [Layer("Territory names", labels, swatch=dot, lasting=True)],
+        Layer("Territories", fills, swatch=fills[0].style),
+        Layer("Territory names", labels, swatch=dot, lasting=True),
     )
+
+
+def _border_layer(record: PlanRecord, parts: pd.DataFrame | None) -> Layer | None:
+    """Lines over the roads, which in a town would hide just where a district ends."""
+    if parts is None and not (record.in_hours and record.in_hours.roads):
+        return None
+    thick, thin = (
+        Style(stroke=INK, width=1.5 if parts is None else 2.2),
+        Style(stroke=INK, width=0.7),
+    )
+    shapes = [(shape, thin) for shape in ([] if parts is None else parts.geometry)]
+    shapes += [(shape, thick) for shape in record.districts.geometry]
+    marks = [Mark(shape.boundary, style) for shape, style in shapes if not shape.is_empty]
+    return Layer("District borders", marks, swatch=thick)
 
 
 def _minutes_layer(outcome: HoursOutcome) -> Layer | None:

@@ -7,14 +7,22 @@ import pytest
 import shapely
 
 import geodistrict as gd
-from geodistrict.districts.hours.pages.map import arteries, hours_layers
+from geodistrict.districts.hours.pages.map import hours_layers, road_layer
 from geodistrict.districts.hours.pages.outcome import HoursOutcome
 from geodistrict.districts.hours.pages.report import hours_report
 from geodistrict.districts.pages.plot import plot_plan
 from geodistrict.report.maps.plot import save_figure
 from geodistrict.report.page import to_html
 from tests.browser import DESKTOP, PHONE, boxes, on_screen
-from tests.districts.editing.plans import SPOTS, edits, from_orders, given, hostile, in_hours
+from tests.districts.editing.plans import (
+    SPOTS,
+    edits,
+    from_orders,
+    given,
+    hostile,
+    in_hours,
+    on_roads,
+)
 from tests.districts.hours.cases import CORNER, CRS, FLEET, census, depots_at, squares
 from tests.records import HOSTILE_NAMES
 
@@ -161,8 +169,10 @@ def test_land_with_no_way_to_it_is_not_shaded_as_near():
 
 
 def test_side_streets_are_no_arteries_however_few_the_main_roads():
-    lines = np.array([shapely.LineString([(0, 0), (km, 0)]) for km in (1, 2, 50)])
-    assert arteries(lines, np.array([0, 2, 5])).tolist() == [True, True, False]
+    layer = road_layer(on_roads())  # One primary road crosses the town, which is 2 km wide.
+    streets, main = (mark.shape.length for mark in layer.marks)
+    assert main == pytest.approx(2000, rel=0.01)
+    assert streets > 30 * main
 
 
 def test_a_single_depot_has_nothing_to_compare():
