@@ -26,6 +26,23 @@ class Convex(NamedTuple):
         count, width, _ = corners.shape
         return cls(corners, np.full((count, width), -1), np.full(count, width))
 
+    def take(self, which: Ints) -> "Convex":
+        """Some of the polygons."""
+        return Convex._make(column[which] for column in self)
+
+    def replaced(self, which: Ints, new: "Convex") -> "Convex":
+        """A copy in which the chosen polygons are those of `new`."""
+        width = max(self.labels.shape[1], new.labels.shape[1])
+        corners, labels, sizes = whole = self._widened(width)
+        corners[which], labels[which], sizes[which] = new._widened(width)
+        return whole
+
+    def _widened(self, width: int) -> "Convex":
+        more = width - self.labels.shape[1]
+        corners = np.hstack([self.corners, self.corners[:, :1].repeat(more, axis=1)])
+        labels = np.pad(self.labels, ((0, 0), (0, more)), constant_values=-1)
+        return Convex(corners, labels, self.sizes.copy())
+
     def clip(self, excess: Floats, label: Ints) -> "Convex":
         """Keep the part of each polygon where an affine function is at most 0.
 

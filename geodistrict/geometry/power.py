@@ -20,6 +20,8 @@ HAIRLINE = 1e-10
 
 # With over a few times this many depots, a cell is cut by this many at a time.
 _NEAR = 32
+# With more cells than this, most lie inland and need no cutting to the region.
+_INLAND = 500
 
 
 class Cells(NamedTuple):
@@ -45,7 +47,7 @@ class Cells(NamedTuple):
 
     def take(self, which: Ints) -> "Cells":
         """Some of the cells."""
-        outline = Convex._make(column[which] for column in self.outline)
+        outline = self.outline.take(which)
         return Cells(self.depot[which], outline, self.normals[which], self.levels[which])
 
     def polygons(self) -> Shapes:
@@ -55,7 +57,13 @@ class Cells(NamedTuple):
 
     def land(self, region: shapely.Geometry) -> Shapes:
         """The region's part in each cell: a multipolygon, which may be empty."""
-        parts, cell = polygon_parts(shapely.intersection(self.polygons(), region))
+        pieces = self.polygons()
+        cut = np.ones(len(pieces), dtype=bool)
+        if len(pieces) > _INLAND:
+            shapely.prepare(region)
+            cut = ~shapely.contains_properly(region, pieces)
+        pieces[cut] = shapely.intersection(pieces[cut], region)
+        parts, cell = polygon_parts(pieces)
         real = shapely.area(parts) > HAIRLINE * extent(region) / 4 * shapely.length(parts)
         land = np.full(len(self.depot), shapely.MultiPolygon(), dtype=object)
         if real.any():
@@ -147,7 +155,9 @@ class PowerDiagrams:
                 row[: len(rivals)] = rivals[:_NEAR]
                 if len(rivals) > _NEAR:
                     waiting[k] = rivals[_NEAR:]
-            outline = self._cut(outline, depot, leads, uncut, near)
+            outline = outline.replaced(
+                uncut, self._cut(outline.take(uncut), depot, leads, uncut, near)
+            )
         return outline
 
     def _distances(self, depot: int, leads: Floats) -> Floats:
@@ -158,13 +168,14 @@ class PowerDiagrams:
         return distance
 
     def _cut(
-        self, outline: Convex, depot: Ints, leads: Floats, uncut: Ints, candidates: Ints
+        self, outline: Convex, depot: Ints, leads: Floats, rows: Ints, candidates: Ints
     ) -> Convex:
-        """Cut the `uncut` cells, each by its row of candidates."""
-        normals, levels = self._sides(depot, leads, uncut, candidates)
-        length = 2 * np.sqrt(self.squared_distances[depot[uncut, None], candidates])
+        """Cut the outlines of the cells in `rows`, each by its candidates."""
+        normals, levels = self._sides(depot, leads, rows, candidates)
+        length = 2 * np.sqrt(self.squared_distances[depot[rows, None], candidates])
         sides = np.concatenate([normals, -levels[..., None]], axis=2)
         sides /= np.maximum(length, 1e-300)[..., None]
+        uncut = np.arange(len(rows))
         # Cut by the nearest few half-planes, then forget all that no longer reach the cell.
         while len(uncut):
             depth = (outline.corners[uncut] @ sides[..., :2].mT).max(axis=1) + sides[..., 2]
@@ -176,7 +187,7 @@ class PowerDiagrams:
             uncut = uncut[live]
             sides, candidates = sides[live[:, None], order], candidates[live[:, None], order]
             for k in range(min(order.shape[1], 6)):
-                side, label = np.zeros((len(depot), 3)), np.full(len(depot), -1)
+                side, label = np.zeros((len(rows), 3)), np.full(len(rows), -1)
                 side[uncut], label[uncut] = sides[:, k], candidates[:, k]
                 excess = (outline.corners * side[:, None, :2]).sum(axis=2) + side[:, 2:]
                 outline = outline.clip(excess, label)

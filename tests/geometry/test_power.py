@@ -24,3 +24,11 @@ def test_the_cells_of_many_depots_hold_the_points_of_least_power(layout, tilt, n
     owner = (((points[:, None] - depots) ** 2).sum(axis=2) - weights).argmin(axis=1)
     assert shapely.intersects_xy(cells[owner], *points.T).all()
     assert shapely.area(cells & SQUARE).sum() == pytest.approx(1, abs=1e-9)
+
+
+def test_the_land_of_very_many_cells_tiles_a_region_with_a_lake():
+    region = SQUARE - shapely.Point(0.4, 0.5).buffer(0.2)
+    diagrams = PowerDiagrams(np.random.default_rng(0).random((600, 2)), region)
+    land = diagrams.diagram(np.zeros(600)).land(region)
+    assert shapely.area(land).sum() == pytest.approx(region.area, abs=1e-9)
+    assert shapely.area(land - region).max() < 1e-12

@@ -16,6 +16,7 @@ from geodistrict.text import round_number, shorten
 _MARGIN = 16
 _LABEL_SIZE = 12
 _PHONE_WIDTH = 400
+_MOST_LABELS = 1000
 _SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
 
 
@@ -66,7 +67,7 @@ def place_labels(
     # A label keeps further from other spots than from its own, so that its owner is plain.
     taken, reach = spots, np.full(spots.shape, [0.9 * size, 0.4 * size])
     centres = np.full(spots.shape, np.nan)
-    for i, text in enumerate(texts):
+    for i, text in enumerate(texts[:_MOST_LABELS]):
         half = size * np.array([sum(map(_ems, text)) / 2, 0.65])
         # What is too far from the spot to touch any of its labels is left out of the tests.
         clear = np.abs(taken - spots[i]) - reach >= 2 * half + 0.6 * size
