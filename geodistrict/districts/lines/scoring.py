@@ -24,7 +24,7 @@ TOLERANCE = 1e-3
 
 _PICTURE_CELLS = 12_000
 # In a plan of very many depots, only the busiest get that tolerance and a picture.
-_VERY_MANY, _BUSIEST, _ROUGH = 1000, 200, 1e-2
+_VERY_MANY, _BUSIEST, _ROUGH = 1000, 100, 1e-2
 
 
 def scored_plan(
