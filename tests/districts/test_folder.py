@@ -143,8 +143,8 @@ def test_an_edited_file_list_cannot_remove_files_elsewhere(folder):
 
 
 def test_a_newer_format_asks_for_an_upgrade(folder):
-    (folder / "plan.json").write_text('{"format_version": 2}')
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+    (folder / "plan.json").write_text('{"format_version": 3}')
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
         read_plan(folder)
 
 
