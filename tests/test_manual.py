@@ -30,10 +30,24 @@ def clone(tmp_path, monkeypatch):
     return tmp_path
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def write_edits(folder, path):
+    """Stand in for the reader, who moves an area on the map and downloads the table."""
+    plan = gd.load_plan(folder)
+    area = plan.in_hours.ids[plan.in_hours.labels.argmax()]
+    Path(path).write_text(f"id,district\n{area},{plan.districts['name'][0]}\n", "utf-8")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / link if link else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
 
 
@@ -68,6 +82,8 @@ def test_command_examples_run(page, clone, cli):
     ]
     assert commands
     for command in commands:
+        if command[1] == "edit":
+            write_edits(*command[2:4])
         run = cli(*command[1:])
         assert run.status == 0, run.err
         assert "may be chance" not in " ".join(run.out.split())

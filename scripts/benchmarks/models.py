@@ -1,5 +1,7 @@
 """Each model's plan for Ramsey County with 10 depots, scored under every model."""
 
+from typing import Any
+
 import geodistrict as gd
 from scripts.benchmarks.places import real_data
 
@@ -18,11 +20,17 @@ def main() -> None:
     tracts = folder / "tracts2020.gpkg"
     demand, depots = gd.read_demand(tracts), gd.read_depots(folder / "depots_10.csv")
     plans = {name: gd.plan(depots, demand, t=1, **model) for name, model in MODELS.items()}
-    districts = {"nearest depot": plans["census"].nearest} | plans
-    print("| Plan | " + " | ".join(MODELS) + " |")
-    for name, shapes in districts.items():
-        scores = (gd.evaluate(depots, demand, shapes, t=1, **model) for model in MODELS.values())
-        print(f"| {name} | " + " | ".join(f"{score.workload_km:.2f}" for score in scores) + " |")
+
+    def scores(districts: Any) -> list[float]:
+        return [
+            gd.evaluate(depots, demand, districts, t=1, **m).workload_km for m in MODELS.values()
+        ]
+
+    nearest = scores(plans["census"].nearest)
+    print("| Per cent above the nearest depot | " + " | ".join(MODELS) + " |")
+    for name, plan in plans.items():
+        changes = (100 * (own / base - 1) for own, base in zip(scores(plan), nearest, strict=True))
+        print(f"| {name} | " + " | ".join(f"{change:+.0f}" for change in changes) + " |")
     then, now = (
         gd.read_demand(folder / f"cenpop_block_group{year}.csv", region=tracts)
         for year in (2010, 2020)

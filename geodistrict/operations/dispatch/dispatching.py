@@ -49,7 +49,7 @@ _MOST_CELLS = 3000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dispatch(DispatchRecord):
-    """Response times in a plan's districts. docs/dispatch.md lists the columns."""
+    """Response times in a plan's districts. docs/fleet.md lists the columns."""
 
     def explore(self, *, basemap: bool | str = False) -> "folium.Map":
         """The interactive map of waiting. Only `basemap` needs a network."""
