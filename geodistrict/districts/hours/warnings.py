@@ -125,7 +125,8 @@ def note_faults(
             warn(
                 "Longer than the working day: territory "
                 f"{listing(parts['name'][long], 5)}, with up "
-                f"to {number(parts['hours'].max())} hours. Try --territories auto."
+                f"to {number(parts['hours'].max())} hours. "
+                "Use `edit --rebalance`, or plan with --territories auto."
             )
         for depot, wanted in enumerate(np.asarray(draft.given.territories)):
             own, rows = np.flatnonzero(labels == depot), np.flatnonzero(layout.owners == depot)

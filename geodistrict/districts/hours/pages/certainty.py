@@ -32,7 +32,7 @@ class Certainty:
         fresh = "fresh day" if orders is None or orders.days > 1 else "fitted day"
         return [
             f"The hours are estimates. Routes on {counted(self.summary['check_days'], fresh)} "
-            f"differ from them by at most {percent(errors.max())}."
+            f"differ from them by at most {percent(errors.max())} for a depot."
         ]
 
     @property

@@ -249,7 +249,16 @@ class HoursOutcome:
             f"Working days of {self.summary['workday']:g} hours need an estimated "
             f"{counted(needed, 'vehicle')}, enough for each depot on {often}.",
             *[f"With {busy:,}, that rises to {safe}."] * bool(busy > needed),
+            *self._more_than_drivers(needed),
             *self._overfull_days(),
+        ]
+
+    def _more_than_drivers(self, vehicles: int) -> list[str]:
+        if (parts := self.kept.territories) is None or vehicles <= len(parts):
+            return []
+        return [
+            f"That is more than the {counted(len(parts), 'driver')}, whose hours are averages: "
+            "vehicles must hold whole trips, on days that vary."
         ]
 
     def _overfull_days(self) -> list[str]:

@@ -81,6 +81,16 @@ def test_weekdays_are_the_means_of_the_log_s_days():
     assert shown == pytest.approx((of_b[:7] + of_b[7:]) / 2, abs=0.006)
 
 
+def test_more_vehicles_than_drivers_are_explained():
+    plan = in_hours(territories=2)
+    for each, explained in (2, False), (3, True):
+        fleet = plan.districts.assign(
+            vehicles_needed=each, vehicles_busy=4, vehicles_needed_fit=0.6, vehicles_busy_fit=1.0
+        )
+        counted = replace(plan, districts=fleet, summary=plan.summary | {"workday": 8})
+        assert ("more than the 6 drivers" in " ".join(HoursOutcome(counted).vehicles)) == explained
+
+
 def test_logged_days_that_the_vehicles_cannot_work_are_counted():
     plan = from_orders()
     assert "Yet on" not in " ".join(HoursOutcome(plan).vehicles)
