@@ -36,10 +36,11 @@ def spread_sites(cloud: Floats, count: int, fixed: Floats) -> Floats:
     """`fixed`, then about `count` sites that are each the nearest for a like part of a cloud."""
     fixed = set_apart(fixed)
     picked = np.linspace(0, len(cloud) - 1, count).astype(int)
-    sites = np.unique(cloud[along_curve(cloud)[picked]], axis=0)
+    cloud = cloud[along_curve(cloud)]
+    sites = np.unique(cloud[picked], axis=0)
     # Lloyd's steps round the cells. Many would also even out their sizes, which is not wanted.
     for _ in range(_SMOOTHINGS):
-        nearest = KDTree(np.vstack([fixed, sites])).query(cloud)[1]
+        nearest = KDTree(np.vstack([fixed, sites])).query(cloud, workers=-1)[1]
         size = len(fixed) + len(sites)
         sums = np.column_stack([sum_by(nearest, side, size) for side in cloud.T])[len(fixed) :]
         members = np.bincount(nearest, minlength=size)[len(fixed) :]

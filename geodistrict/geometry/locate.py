@@ -8,7 +8,7 @@ import shapely
 from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.geometry.polygons import edges
 
-_POINTS_AT_ONCE = 50_000
+_POINTS_AT_ONCE, _POINTS_A_SHAPE = 50_000, 30
 
 
 class Hits(NamedTuple):
@@ -32,10 +32,15 @@ def district_of(points: Floats, districts: Shapes, depots: Floats) -> Ints:
 
 
 def within(shapes: Shapes, xy: Floats, *, margin: float = 0) -> Hits:
-    """Test bare coordinates, since a million point objects would cost more than the tests."""
+    """In order of shape. Many points stay bare coordinates, as objects cost more than the tests."""
     if margin and len(xy):
         shapes = shapely.buffer(shapes, margin, quad_segs=2)
     shapely.prepare(shapes)
+    if len(xy) < _POINTS_A_SHAPE * len(shapes):
+        point, shape = shapely.STRtree(shapes).query(shapely.points(xy))
+        hit = np.flatnonzero(shapely.intersects_xy(shapes[shape], *xy[point].T))
+        hit = hit[np.argsort(shape[hit], kind="stable")]
+        return Hits(point[hit], shape[hit])
     order = np.argsort(xy[:, 0])
     x, y = xy[order, 0], xy[order, 1]
     found = []
@@ -50,8 +55,14 @@ def touching(shapes: Shapes, xy: Floats, margin: float) -> Hits:
     """The shapes that hold each point or, failing any, those that it only just misses."""
     exact = within(shapes, xy)
     missed = np.flatnonzero(np.bincount(exact.point, minlength=len(xy)) == 0)
-    close = within(shapes, xy[missed], margin=margin)
-    return Hits(np.r_[exact.point, missed[close.point]], np.r_[exact.shape, close.shape])
+    near = np.arange(len(shapes))
+    if len(missed) < len(shapes):  # Spare most shapes their margin, which is slow to draw.
+        around = shapely.box(*(xy[missed] - margin).T, *(xy[missed] + margin).T)
+        near = np.unique(shapely.STRtree(shapes).query(around)[1])
+    if not len(near):
+        return exact
+    close = within(shapes[near], xy[missed], margin=margin)
+    return Hits(np.r_[exact.point, missed[close.point]], np.r_[exact.shape, near[close.shape]])
 
 
 def nearest_depots(hits: Hits, xy: Floats, depots: Floats) -> Ints:

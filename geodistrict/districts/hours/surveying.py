@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.districts.hours.smoothing import Smoothing
 from geodistrict.districts.hours.stops import SURVEY, Contents, StopSource, atom_of
-from geodistrict.geometry.atoms import inner_points, spread_sites, tile
+from geodistrict.geometry.atoms import along_curve, inner_points, spread_sites, tile
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygon_parts, polygonal
 from geodistrict.search.atoms.hours import LEG_FACTOR, Survey
@@ -58,7 +58,7 @@ class Surveyor:
         seats = seats[shapely.dwithin(self.region, shapely.points(seats), 1.0)]
         shapes = tile(self.region, spread_sites(np.vstack([people, land]), count, seats))
 
-        tally = self.source.tally(shapes)
+        tally, people = self.source.tally(shapes), people[along_curve(people)]  # Quicker in order.
         homes, atom = self.travel.locate(people), atom_of(shapes, people)
         homes, atom = homes[atom >= 0], atom[atom >= 0]
         spots = self.travel.locate(_middles(shapes, homes.xy, atom))

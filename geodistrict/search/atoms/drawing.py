@@ -17,6 +17,7 @@ _RETRIES, _DIVES = 2, 3
 # A tenth more boundary is worth half a per cent of the goal.
 _SHAPELINESS = 0.05
 _NOTABLE = 0.05  # of a district
+_FEW = 0.02  # of the districts
 
 
 def draw(
@@ -79,8 +80,8 @@ def _finished(board: Board, keys: Keys, goal: Goal, clock: Clock) -> tuple[Ints,
     labels = regrets.argmin(axis=1)
     whole = joined(board, labels, goal)
     lost = sum_by(labels, sizes * (labels != whole), len(goal.vehicles))
-    astray = (lost > _NOTABLE * np.maximum(goal.sums(labels)[0], 20 * sizes.mean())).any()
-    return polish(board, whole, goal, clock, regrets=regrets), bool(astray)
+    astray = lost > _NOTABLE * np.maximum(goal.sums(labels)[0], 20 * sizes.mean())
+    return polish(board, whole, goal, clock, regrets=regrets), bool(astray.mean() > _FEW)
 
 
 def joined(board: Board, labels: Ints, goal: Goal) -> Ints:

@@ -26,7 +26,7 @@ ROUNDNESS = 0.3
 COOLING = ((0.3, 2), (0.15, 6), (0.08, 20), (0.04, 60))
 """Each stage's heat, and the power that stands in for the maximum."""
 
-_SHORTLIST = 7
+_SHORTLIST, _LONGLIST, _STEPS_A_LONGLIST = 7, 20, 8
 _ATOMS_FELT = 20  # for each depot, at a heat of 1
 _STEPS = 25
 _UPRIGHT = 2e-3  # What a tilt of 1 at every depot weighs, as a share of the goal.
@@ -80,7 +80,9 @@ class Keys:
         """A row for each atom, with each depot's key."""
         weights, tilts = self.settings[0], self.settings[1:]
         offsets = weights - (tilts.T * self._centres).sum(axis=1)
-        keys: Floats = self._base[atoms] + self._xy[atoms] @ tilts + offsets
+        keys: Floats = self._xy[atoms] @ tilts
+        keys += self._base[atoms]
+        keys += offsets
         return keys
 
     def labels(self) -> Ints:
@@ -128,7 +130,7 @@ class Keys:
         """A depot with no demand has no slope to follow, so it starts where it is least behind."""
         keys = self.values()
         loads, useful = goal.sums(keys.argmin(axis=1))[0], goal.costs.min(axis=0) > 0
-        if goal.total or not useful.any():
+        if goal.total or loads.all() or not useful.any():
             return
         behind = (keys[useful][:, loads == 0] - keys[useful].min(axis=1)[:, None]).min(axis=0)
         self.settings = self.settings.copy()
@@ -156,6 +158,8 @@ class _Stage:
         keys, damping, slow = self.keys, 1e-2, 0
         for step in range(_STEPS):
             tick()
+            if step == 0 or (self.count > _LONGLIST and step % _STEPS_A_LONGLIST == 0):
+                self._longlist()
             if step == 0 or self.count > _SHORTLIST:
                 self._shortlist()
                 now = self._soft()
@@ -178,19 +182,31 @@ class _Stage:
             if slow > (damping >= 1e-2):
                 return
 
+    def _longlist(self) -> None:
+        """Each atom's best depots, of which a few steps will hardly bring others to the fore."""
+        keys, atoms, size = self.keys, self.atoms, min(_LONGLIST, self.count)
+        best = np.argpartition(keys.values(atoms), size - 1, axis=1)[:, :size].copy()
+        offsets = keys._xy[atoms].T[..., None] - keys._centres.T[:, best]
+        self.listed = best, keys._base[atoms[:, None], best], offsets
+
     def _shortlist(self) -> None:
         """Each of these arrays has a row for each rival, and a column for each atom."""
-        keys, atoms, size = self.keys, self.atoms, min(_SHORTLIST, self.count)
-        best = np.argpartition(keys.values(atoms), size - 1, axis=1)[:, :size]
-        self.rivals = rivals = np.ascontiguousarray(best.T)
-        self.base = keys._base[atoms, rivals]
-        self.offsets = keys._xy[atoms].T[:, None] - keys._centres.T[:, rivals]
+        atoms, size = self.atoms, min(_SHORTLIST, self.count)
+        best = np.argpartition(self._keys_of(*self.listed), size - 1, axis=1)[:, :size]
+        flat = best.T + np.arange(len(atoms)) * self.listed[0].shape[1]
+        listed, base, offsets = self.listed
+        self.rivals = rivals = listed.take(flat)
+        self.base, self.offsets = base.take(flat), np.array([side.take(flat) for side in offsets])
         amounts = (table[rivals, atoms] for table in self.goal.tables)
         self.amounts = [np.where(each < np.inf, each * self.weight, 0) for each in amounts]
 
+    def _keys_of(self, depots: Ints, base: Floats, offsets: Floats) -> Floats:
+        weights, east, north = (row.take(depots) for row in self.keys.settings)
+        keys: Floats = base + weights + east * offsets[0] + north * offsets[1]
+        return keys
+
     def _soft(self) -> _Soft:
-        weights, east, north = (row.take(self.rivals) for row in self.keys.settings)
-        keys = self.base + weights + east * self.offsets[0] + north * self.offsets[1]
+        keys = self._keys_of(self.rivals, self.base, self.offsets)
         shares = np.exp(np.maximum((keys.min(axis=0) - keys) / self.heat, -30))
         shares /= shares.sum(axis=0)
         flat = self.rivals.ravel()
