@@ -53,6 +53,7 @@ class City:
             "customers": self.stops,
             "capacity": CAPACITY,
             "service": SERVICE,
+            "time_limit": 3600,  # So that the plans are the same on a slow machine.
         }
 
 

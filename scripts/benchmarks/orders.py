@@ -28,7 +28,10 @@ def manhattan() -> None:
     city, log = cities()["Manhattan"], real_data() / "manhattan/pickups_10pct.csv"
     past = gd.read_orders(log, region=city.demand, until="2014-04-20")
     later = gd.read_orders(log, region=city.demand, since="2014-04-21")
-    fleet, rows = {"roads": city.roads, "capacity": CAPACITY, "service": SERVICE}, []
+    fleet, rows = (
+        {"roads": city.roads, "capacity": CAPACITY, "service": SERVICE, "time_limit": 3600},
+        [],
+    )
     for seed in range(SETS):
         ours = gd.plan(city.depots(seed), past, **fleet)
         plans = {
@@ -50,7 +53,7 @@ def virginia_beach() -> None:
     middle = len(dates) // 2
     past = gd.read_orders(log, region=city.demand, until=str(dates[middle - 1]))
     later = gd.read_orders(log, region=city.demand, since=str(dates[middle]))
-    fleet, rows = {"roads": city.roads, "capacity": 1, "service": 30}, []
+    fleet, rows = {"roads": city.roads, "capacity": 1, "service": 30, "time_limit": 3600}, []
     for seed in range(SETS):
         plan = gd.plan(
             city.depots().sample(6, random_state=seed), past, census=city.demand, **fleet

@@ -12,11 +12,12 @@ import geopandas as gpd
 import numpy as np
 import ot
 import pulp
+import shapely
 from spopt.locate import PMedian
 
 import geodistrict as gd
 from geodistrict.cli.terminal import print_table
-from geodistrict.geometry.atoms import along_curve
+from geodistrict.geometry.atoms import along_curve, set_apart
 from geodistrict.geometry.polygons import dissolve
 from scripts.benchmarks.cities import CAPACITY, City, cities
 from scripts.benchmarks.judging import fresh_days, judged
@@ -62,7 +63,9 @@ def rivals(city: City, plan: gd.Plan) -> dict[str, gpd.GeoDataFrame]:
 
     def straight(model: str) -> gpd.GeoDataFrame:
         sizes = {"customers": city.stops, "capacity": CAPACITY, "gap": 0.01, "time_limit": 20}
-        return gd.plan(depots, city.demand, model=model, **sizes).districts
+        # Two of Virginia Beach's stations share an address, which straight lines cannot part.
+        apart = depots.set_geometry(shapely.points(set_apart(depots.get_coordinates().to_numpy())))
+        return gd.plan(apart.set_crs(depots.crs), city.demand, model=model, **sizes).districts
 
     return {
         "Nearest": plan.nearest,

@@ -62,7 +62,7 @@ def main() -> None:
         return homes[near := np.isfinite(trips).all(axis=0)], trips[:, near]
 
     start = time.process_time()
-    ours = gd.site(stations, demand, open=OPEN, time_limit=3600, **fleet)
+    ours = gd.site(stations, demand, open=OPEN, **fleet)
     facts = ours.summary["sites"]
     print(f"site: {time.process_time() - start:.0f} processor seconds, gap {facts['gap']:.4%}")
     homes, trips = sample(HOMES)
