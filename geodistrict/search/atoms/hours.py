@@ -74,6 +74,11 @@ class Survey:
         return np.asarray(np.isfinite(self.seconds).any(axis=0))
 
     @cached_property
+    def wild(self) -> Bools:
+        """Open water and bare mountains: the atoms with no demand, far from any road."""
+        return (self.shares == 0) & (self.access_m > 2 * FAR_FROM_ROAD_M)
+
+    @cached_property
     def at_stop(self) -> Floats:
         """The part of a stop's time that is the same from every depot."""
         return self.stay + self.access + self.leg
@@ -91,8 +96,7 @@ class Survey:
     def table(self) -> AtomTable:
         """In hours a day."""
         radial = self.seconds * self.trip_share(self.seconds) + self.stay + self.access
-        # Open water and bare mountains lie in some district, but no worst case puts stops there.
-        inhabited = self.served & ((self.shares > 0) | (self.access_m <= 2 * FAR_FROM_ROAD_M))
+        inhabited = self.served & ~self.wild  # No worst case puts stops elsewhere.
         radial[np.isfinite(radial) & ~inhabited | ~self.served] = 0
         radial *= self.stops / 3600
         # An atom without demand has no legs to measure, so worst cases use the plane's law.

@@ -20,7 +20,7 @@ from geodistrict.report.maps.web import web_map
 from geodistrict.travel.network import Network
 
 _ROAD_CORNERS = 24_000
-_CUT_OFF = f"{ALERT}80"
+_CUT_OFF, _WILD = f"{ALERT}80", "#ffffffb8"
 _ROAD_STYLES = Style(stroke="#5b3a1ad9", width=1.3), Style(stroke="#ffffffe6", width=0.8)
 
 
@@ -124,7 +124,7 @@ def _border_layer(record: PlanRecord, parts: pd.DataFrame | None) -> Layer | Non
 def _minutes_layer(outcome: HoursOutcome) -> Layer | None:
     survey, labels = outcome.kept.survey, outcome.kept.labels
     minutes = survey.outward[labels, np.arange(len(labels))] / 60
-    shown = (labels >= 0) & np.isfinite(minutes)
+    shown = (labels >= 0) & np.isfinite(minutes) & ~survey.wild
     if not (survey.shares * minutes.clip(0, 1))[shown].any():
         return None
     most = np.quantile(minutes[shown], 0.95, weights=survey.shares[shown], method="inverted_cdf")
@@ -133,12 +133,17 @@ def _minutes_layer(outcome: HoursOutcome) -> Layer | None:
     titles = [f"{k * step:g} to {(k + 1) * step:g}" for k in range(len(DEMAND_SHADES) - 1)]
     titles.append(f"over {len(titles) * step:g}")
     key = [(Style(shade, RULE), title) for shade, title in zip(DEMAND_SHADES, titles, strict=True)]
-    key, cut_off = key[: level.max() + 1], (labels >= 0) & ~shown
-    if cut_off.any():  # Left unshaded, it would look like the nearest land of all.
-        key.append((Style(_CUT_OFF, RULE), "no way there"))
-    shading = Shading(
-        np.append(survey.shapes[shown], survey.shapes[cut_off]),
-        np.append(level, np.full(cut_off.sum(), len(DEMAND_SHADES))),
-        [*DEMAND_SHADES, _CUT_OFF],
+    key, levels = key[: level.max() + 1], np.full(len(labels), -1)
+    levels[shown] = level
+    # Left unshaded, these would look like the nearest land of all.
+    others = (
+        (~shown & ~survey.wild, _CUT_OFF, "no way there"),
+        (survey.wild, _WILD, "no one, no road"),
     )
+    for at, (atoms, shade, title) in enumerate(others, len(DEMAND_SHADES)):
+        if (atoms := atoms & (labels >= 0)).any():
+            levels[atoms] = at
+            key.append((Style(shade, RULE), title))
+    drawn = levels >= 0
+    shading = Shading(survey.shapes[drawn], levels[drawn], [*DEMAND_SHADES, _CUT_OFF, _WILD])
     return Layer("Minutes from the depot", key=key, shading=shading)
