@@ -71,11 +71,12 @@ def _tell_lengths(plan: Plan) -> None:
     _print_districts(outcome)
     print()
     _print_scores(outcome)
-    for sentences in outcome.answer, outcome.coverage:
+    advice = [] if outcome.cautions else outcome.advice
+    for sentences in [*outcome.answer, *advice], outcome.coverage:
         if sentences:
             print(f"\n{paragraph(*sentences)}")
     if outcome.cautions:
-        print(f"\n{paragraph('Warning:', *outcome.cautions)}", file=sys.stderr)
+        print(f"\n{paragraph('Warning:', *outcome.cautions, *outcome.advice)}", file=sys.stderr)
 
 
 def _km(value: float) -> str:

@@ -22,7 +22,7 @@ from geodistrict.geometry.polygons import dissolve
 from scripts.benchmarks.cities import CAPACITY, City, cities
 from scripts.benchmarks.judging import fresh_days, judged
 
-SETS = 3
+SETS, STOPS_A_DISTRICT = 3, 1500
 SPOPT_GROUPS, SPOPT_SECONDS, SPOPT_SLACK = 400, 20, 0.02
 
 
@@ -76,9 +76,11 @@ def rivals(city: City, plan: gd.Plan) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
-def accuracy(city: City, plan: gd.Plan, routed: np.ndarray) -> list[float]:
+def accuracy(city: City, plan: gd.Plan) -> list[float]:
     """The gaps, the demand apart, the worst district's errors, and the change by `evaluate`."""
     table = plan.districts
+    days = fresh_days(city.demand, city.stops, STOPS_A_DISTRICT * len(table))
+    routed = judged(city.roads, plan.depots, days, table)
     free = city.plan(plan.depots, free_depots=True, check_days=0)
     with tempfile.TemporaryDirectory() as scratch:
         plan.export(path := Path(scratch) / "districts.geojson")
@@ -105,7 +107,7 @@ def main() -> None:
             hours = [judged(city.roads, plan.depots, days, each) for each in plans.values()]
             name, extra = f"{city.name} {seed + 1}", hours[0].sum() / hours[1].sum() - 1
             busiest.append([name, *(f"{each.max():.2f}" for each in hours), f"{extra:+.1%}"])
-            errors.append([name, *(f"{each:.1%}" for each in accuracy(city, plan, hours[0]))])
+            errors.append([name, *(f"{each:.1%}" for each in accuracy(city, plan))])
             print(*busiest[-1], *errors[-1][1:], file=sys.stderr)
     print_table(["Busiest depot's hours", *plans, "Total over nearest"], busiest)
     titles = "Gap, free", "Gap, kept", "Apart", "Hours", "Driving", "Hours, judged", "evaluate"

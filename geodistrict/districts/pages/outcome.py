@@ -216,8 +216,7 @@ class Outcome:
         if not any(map(on_edge, np.flatnonzero(loads > loads.min() * (1 + _UNEVEN)).tolist())):
             return []
         return [
-            "Workloads are uneven, and some depots stand on the very edge of their own district. "
-            "With --free-depots the busiest may have less."
+            "Workloads are uneven, and some depots stand on the very edge of their own district."
         ]
 
     @property
@@ -255,7 +254,7 @@ class Outcome:
 
     @property
     def cautions(self) -> list[str]:
-        """A remark for each rival that does better under the census. The last says what to try."""
+        """A remark for each rival that does better under the census."""
         ours = self.score.census_workload_km
         remarks: list[str] = []
         for name, _, theirs in self.rivals:
@@ -265,11 +264,17 @@ class Outcome:
                     f"{verdict} worse than {name}: its busiest depot has {self._load(ours)} "
                     f"against {self._load(theirs)}, {percent(ours / theirs - 1)} more."
                 )
-        if remarks:
-            near = _kind(self.record.summary["model"]).radius is not None
-            advice = "a smaller --radius, or --model census" if near else "--model near-census"
-            remarks[-1] += f" To stay closer to the census, plan with {advice}."
         return remarks
+
+    @property
+    def advice(self) -> list[str]:
+        """The flags to try, where the plan was `held_back` or has `cautions`."""
+        advice = ["With --free-depots the busiest may have less."] if self.held_back else []
+        if self.cautions:
+            near = _kind(self.record.summary["model"]).radius is not None
+            flags = "a smaller --radius, or --model census" if near else "--model near-census"
+            advice.append(f"To stay closer to the census, plan with {flags}.")
+        return advice
 
     @property
     def assumption(self) -> str:

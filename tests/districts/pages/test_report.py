@@ -87,8 +87,8 @@ def test_an_unfinished_search_is_not_hidden(status, phrase):
 )
 def test_the_caution_names_the_model_to_try(model, flags):
     record = scored(nearest_census=(2.4, 1), model=model, radius=0.1)
-    [caution] = Outcome(record).cautions
-    assert all(flag in caution for flag in flags)
+    [advice] = Outcome(record).advice
+    assert all(flag in advice for flag in flags)
     assert re.findall("<code>(.*?)</code>", plan_report(record)) == flags
 
 
