@@ -36,6 +36,23 @@ def test_the_search_comes_close_to_brute_force(seed):
     assert best * (1 - 1e-4) <= whole(units, depots).workload_km <= best * 1.02
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_their_own_bound_meets_the_best_assignment_of_any_shape(seed):
+    units, depots = uneven((3, 4), seed), sites((0.5, 0.5), (2.5, 1.5))
+    costs, summary = census_costs(units, depots, t=1), whole(units, depots).summary
+    labels = np.array(list(itertools.product([0, 1], repeat=12)))
+    best = np.maximum((1 - labels) @ costs[:, 0], labels @ costs[:, 1]).min()
+    assert best * (1 - 3e-3) <= summary["units_lower_bound_km"] <= best * (1 + 1e-4)
+
+
+@pytest.mark.slow
+def test_ramseys_tracts_come_within_three_per_cent_of_their_own_bound(real_data):
+    tracts = real_data / "ramsey/tracts2020.gpkg"
+    depots = gd.read_depots(real_data / "ramsey/depots_10.csv")
+    plan = gd.plan(depots, gd.read_demand(tracts), t=1, model="census", units=tracts)
+    assert 0 < plan.summary["units_gap"] <= 0.03
+
+
 @pytest.mark.parametrize("model", ["census", "near-census", "moments", "support"])
 def test_districts_are_whole_joined_and_scored_by_the_same_model(model):
     units = uneven((5, 6))

@@ -16,7 +16,7 @@ from scipy.optimize import linprog
 import geodistrict as gd
 from tests.towns import CORNER, CRS, grid, points, river_town
 
-SIZE = 560
+SIZE = 504
 SIDE = 2000
 
 

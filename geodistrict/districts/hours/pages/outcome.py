@@ -170,11 +170,12 @@ class HoursOutcome:
         units = "hours", "stops", "km"
 
         def day(table: pd.DataFrame) -> list[float]:
-            busiest = self.loads(table).argmax()
-            most = [float(self.loads(table, unit)[busiest]) for unit in units]
+            # In a balanced plan the busiest depot is any of them, so its stops would say little.
+            most = [float(self.loads(table, unit).max()) for unit in units]
             return [*most, *(table[unit].sum() for unit in units)]
 
-        rows = [f"Busiest depot: {unit}{self.per_vehicle}" for unit in units]
+        heads = "Busiest depot: hours", "Most stops at a depot", "Most km at a depot"
+        rows = [head + self.per_vehicle for head in heads]
         rows += [f"All depots: {unit}" for unit in units]
         ours = day(self.record.districts)
         columns = {"An ordinary day": rows, "This plan": list(map(number, ours))}

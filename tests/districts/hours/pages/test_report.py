@@ -47,8 +47,8 @@ def test_it_opens_with_the_busiest_depot_and_the_total_beside_the_nearest_depot_
     assert opening.partition(" Each plan has")[0].endswith(
         "This plan Nearest depot Change "
         "Busiest depot: hours 8.00 10.0 -20 % "
-        "Busiest depot: stops 90.0 180 -50 % "
-        "Busiest depot: km 120 150 -20 % "
+        "Most stops at a depot 110 180 -39 % "
+        "Most km at a depot 120 150 -20 % "
         "All depots: hours 20.0 16.0 +25 % "
         "All depots: stops 300 300 none "
         "All depots: km 300 250 +20 %"
