@@ -107,7 +107,9 @@ def svg_map(layers: Sequence[Layer], *, title: str, width: int = 600) -> Markup:
     def path(mark: Mark) -> str:
         # Keeping thousands of streets from crossing would be most of the work.
         is_area = shapely.get_dimensions(mark.shape) == 2
-        shape = shapely.simplify(shapely.transform(mark.shape, on_page), 0.1, is_area)
+        shape = shapely.simplify(
+            shapely.transform(mark.shape, on_page), 0.1, preserve_topology=is_area
+        )
         if isinstance(shape, shapely.Point):
             r = mark.style.radius
             arcs = f"a{r} {r} 0 1 0 {2 * r} 0a{r} {r} 0 1 0 {-2 * r} 0"
