@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from geodistrict.cli.terminal import paragraph, print_table, waiting
-from geodistrict.districts.pages.outcome import Outcome
+from geodistrict.districts.lines.pages.outcome import Outcome
 from geodistrict.districts.plan import Plan
 from geodistrict.text import number, shorten
 

@@ -103,7 +103,7 @@ class Plan(PlanRecord):
             from geodistrict.districts.hours.pages.map import hours_map
 
             return hours_map(self, basemap=basemap)
-        from geodistrict.districts.pages.map import plan_map
+        from geodistrict.districts.lines.pages.map import plan_map
 
         return plan_map(self, basemap=basemap)
 
@@ -146,7 +146,7 @@ class Plan(PlanRecord):
         if self.in_hours:
             from geodistrict.districts.hours.pages.report import hours_report as report
         else:
-            from geodistrict.districts.pages.report import plan_report as report
+            from geodistrict.districts.lines.pages.report import plan_report as report
 
         chart, pages = self.explore(basemap=basemap), {"report.html": report(self)}
         if self.editable:
@@ -170,7 +170,7 @@ class Plan(PlanRecord):
             from geodistrict.districts.hours.pages.report import hours_card
 
             return hours_card(self)
-        from geodistrict.districts.pages.report import plan_card
+        from geodistrict.districts.lines.pages.report import plan_card
 
         return plan_card(self)
 

@@ -20,7 +20,7 @@ import geodistrict as gd
 from geodistrict import theory
 from geodistrict.cli.terminal import print_table
 from geodistrict.districts.example import example_folder
-from geodistrict.districts.pages.map import plan_layers
+from geodistrict.districts.lines.pages.map import plan_layers
 from geodistrict.geometry.power import PowerDiagrams
 from geodistrict.report.colours import ACCENT, ALERT, DISTRICT_COLOURS, INK, RULE
 from geodistrict.report.maps.layers import Layer, Mark, Style

@@ -1,1 +1,1 @@
-"""A plan's map, report and words."""
+"""What the pages of both kinds of plan share, and the pages that serve either."""

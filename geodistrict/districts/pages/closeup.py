@@ -8,6 +8,7 @@ import shapely
 from markupsafe import Markup
 
 from geodistrict.arrays import Floats, Shapes
+from geodistrict.districts.pages.layers import arteries
 from geodistrict.geometry.atoms import inner_points
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.records.plan import PlanRecord
@@ -34,8 +35,6 @@ class CloseUps:
         self._corners = int(np.clip(_ROAD_CORNERS / len(parts), *_CORNERS_EACH))
         self._roads: Shapes = np.empty(0, dtype=object)
         if roads := record.in_hours.roads if record.in_hours else None:
-            from geodistrict.districts.hours.pages.map import arteries
-
             self._roads, ranks = roads.main_lines(record.demand.crs, _ROAD_CORNERS)
             self._main = arteries(roads.network)[ranks]
         self._index = shapely.STRtree(self._roads)

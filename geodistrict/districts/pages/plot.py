@@ -2,8 +2,8 @@
 
 from matplotlib.axes import Axes
 
-from geodistrict.districts.pages.map import plan_layers
-from geodistrict.districts.pages.outcome import Outcome
+from geodistrict.districts.lines.pages.map import plan_layers
+from geodistrict.districts.lines.pages.outcome import Outcome
 from geodistrict.records.plan import PlanRecord
 from geodistrict.report.maps.plot import plot_layers
 from geodistrict.text import number

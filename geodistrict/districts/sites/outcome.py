@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from geodistrict.districts.hours.pages.outcome import HoursOutcome, cells, change
+from geodistrict.districts.hours.pages.outcome import HoursOutcome
+from geodistrict.districts.pages.outcome import cells, change
 from geodistrict.districts.sites.map import extra_hours
 from geodistrict.districts.sites.ranges import SiteRange
 from geodistrict.records.plan import PlanRecord

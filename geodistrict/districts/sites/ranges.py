@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from geodistrict.districts.hours.pages.outcome import cells
+from geodistrict.districts.pages.outcome import cells
 from geodistrict.report.maps.svg import Axis
 from geodistrict.text import UNKNOWN, counted, listing
 

@@ -6,7 +6,7 @@ from typing import Any
 import folium
 
 from geodistrict import __version__
-from geodistrict.districts.pages.map import depot_layer
+from geodistrict.districts.lines.pages.map import depot_layer
 from geodistrict.operations.dispatch.folder import DispatchRecord
 from geodistrict.operations.simulated.report import (
     cells,

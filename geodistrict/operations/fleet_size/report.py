@@ -8,7 +8,7 @@ import folium
 import shapely
 
 from geodistrict import __version__
-from geodistrict.districts.pages.map import depot_layer
+from geodistrict.districts.lines.pages.map import depot_layer
 from geodistrict.operations.fleet_size.folder import SCHEMES, FleetRecord
 from geodistrict.operations.simulated.report import (
     cells,

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from geodistrict.arrays import Floats, Ints
 from geodistrict.districts.hours.stops import DayStops
-from geodistrict.districts.pages.outcome import Outcome
+from geodistrict.districts.lines.pages.outcome import Outcome
 from geodistrict.districts.plan import Plan
 from geodistrict.districts.serving import districts_at
 from geodistrict.errors import InputError, require_count

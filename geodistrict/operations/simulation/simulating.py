@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from geodistrict.districts.pages.outcome import Outcome
+from geodistrict.districts.lines.pages.outcome import Outcome
 from geodistrict.districts.plan import Plan, as_plan
 from geodistrict.errors import InputError, require_count
 from geodistrict.io.formats.layers import Source

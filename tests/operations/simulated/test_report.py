@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import geodistrict as gd
 from geodistrict.operations.dispatch.report import dispatch_layers
 from tests.browser import DESKTOP, PHONE
-from tests.districts.pages.test_map import on_screen
+from tests.districts.lines.pages.test_map import on_screen
 from tests.operations.dispatch.test_dispatching import plan_of
 from tests.records import HOSTILE_NAMES, across_180
 

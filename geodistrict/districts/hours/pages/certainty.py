@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from geodistrict.districts.hours.pages.outcome import NOTICEABLE, HoursOutcome, cells
+from geodistrict.districts.hours.pages.outcome import HoursOutcome
+from geodistrict.districts.pages.outcome import NOTICEABLE, cells
 from geodistrict.text import UNKNOWN, counted, listing, number, percent
 
 

@@ -7,9 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodistrict.arrays import Bools
 from geodistrict.districts.hours.pages.outcome import HoursOutcome
-from geodistrict.districts.pages.map import demand_layer, depot_marks, district_marks, nearest_layer
+from geodistrict.districts.pages.layers import (
+    arteries,
+    demand_layer,
+    depot_marks,
+    district_marks,
+    nearest_layer,
+)
 from geodistrict.districts.sites.map import site_layers
 from geodistrict.geometry.atoms import inner_points
 from geodistrict.records.plan import PlanRecord
@@ -17,7 +22,6 @@ from geodistrict.report.colours import ALERT, DEMAND_SHADES, INK, RULE
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style
 from geodistrict.report.maps.svg import round_step
 from geodistrict.report.maps.web import web_map
-from geodistrict.travel.network import Network
 
 _ROAD_CORNERS = 24_000
 _CUT_OFF, _WILD = f"{ALERT}80", "#ffffffb8"
@@ -74,12 +78,6 @@ def road_layer(record: PlanRecord, corners: int = _ROAD_CORNERS) -> Layer | None
         for main, style in ((False, _ROAD_STYLES[1]), (True, _ROAD_STYLES[0]))
     ]
     return Layer("Main roads", marks, swatch=_ROAD_STYLES[0], lasting=True)
-
-
-def arteries(network: Network) -> Bools:
-    """For each rank, whether it is within the best quarter of the roads, by length."""
-    reached = np.cumsum(np.bincount(network.rank, network.metres))
-    return np.asarray(reached <= reached[-1] / 4)
 
 
 def _figures(outcome: HoursOutcome, parts: pd.DataFrame | None) -> list[dict[str, str]]:

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from geodistrict.arrays import Floats
+from geodistrict.districts.pages.outcome import NOTICEABLE, PlanOutcome, cells, change
 from geodistrict.records.hours import HoursRecord
-from geodistrict.records.plan import PlanRecord
 from geodistrict.text import UNKNOWN, counted, number, percent
 
 Columns = dict[str, list[str]]
 
-NOTICEABLE = 1e-3
 _LEVEL = 0.02
 # Each figure's heading and significant digits.
 _COLUMNS = {
@@ -26,24 +23,6 @@ _COLUMNS = {
     "stops": ("Stops", 2),
     "km": ("Km", 2),
 }
-
-
-def cells(values: Iterable[float | None], *, digits: int = 3) -> list[str]:
-    """A column of numbers with one count of decimals, which the largest sets."""
-    column = np.array(list(values), dtype=float)
-    decimals = len(number(np.nan_to_num(column).max(), digits=digits).partition(".")[2])
-    return [f"{value:,.{decimals}f}" if np.isfinite(value) else UNKNOWN for value in column]
-
-
-def change(ours: float, theirs: float) -> str:
-    """How some hours compare with others.
-
-    >>> change(8, 10).split(), change(10, 10)
-    (['20', '%', 'less'], 'about the same')
-    """
-    if not theirs or abs(share := ours / theirs - 1) <= NOTICEABLE:
-        return "about the same"
-    return f"{percent(abs(share))} {'less' if share < 0 else 'more'}"
 
 
 def _signed(ours: float, theirs: float) -> str:
@@ -61,10 +40,10 @@ class Rival(NamedTuple):
 
 
 @dataclass(frozen=True)
-class HoursOutcome:
+class HoursOutcome(PlanOutcome):
     """Where depots have `vehicles`, the busiest depot's hours are per vehicle."""
 
-    record: PlanRecord
+    LOAD = "hours"
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -75,34 +54,11 @@ class HoursOutcome:
         assert self.record.in_hours is not None
         return self.record.in_hours
 
-    @cached_property
-    def names(self) -> list[str]:
-        return [str(name) for name in self.record.districts["name"]]
-
-    @property
-    def per_vehicle(self) -> str:
-        """The words that follow the busiest depot's hours."""
-        return " per vehicle" if "vehicles" in self.record.districts else ""
-
-    def loads(self, table: pd.DataFrame | None = None, column: str = "hours") -> Floats:
-        """A column of the districts, or of a like table, as the search weighs it."""
-        districts = self.record.districts
-        hours = np.asarray((districts if table is None else table)[column], dtype=float)
-        return np.asarray(hours / np.asarray(districts.get("vehicles", 1.0), dtype=float))
-
-    @cached_property
-    def ranking(self) -> list[int]:
-        """Row numbers, the busiest district first."""
-        return [int(i) for i in np.argsort(-self.loads(), kind="stable")]
-
     @property
     def title(self) -> str:
-        kind = "Given districts" if self.summary["status"] == "evaluated" else "Districts"
-        kind = "Realigned districts" if "max_move" in self.summary else kind
-        kind = "Edited districts" if "edits" in self.summary else kind
         drivers = self.kept.territories
         also = "" if drivers is None else f" and {counted(len(drivers), 'driver')}"
-        return f"{kind} for {counted(len(self.names), 'depot')}{also}"
+        return super().title + also
 
     @cached_property
     def rivals(self) -> list[Rival]:
@@ -171,7 +127,7 @@ class HoursOutcome:
 
         def day(table: pd.DataFrame) -> list[float]:
             # In a balanced plan the busiest depot is any of them, so its stops would say little.
-            most = [float(self.loads(table, unit).max()) for unit in units]
+            most = [float(self.loads(unit, table=table).max()) for unit in units]
             return [*most, *(table[unit].sum() for unit in units)]
 
         heads = "Busiest depot: hours", "Most stops at a depot", "Most km at a depot"
@@ -205,7 +161,7 @@ class HoursOutcome:
         """The comparison with each rival."""
         return [
             f"Beside {name}, the busiest depot works "
-            f"{change(self.loads().max(), self.loads(table).max())}, and all together "
+            f"{change(self.loads().max(), self.loads(table=table).max())}, and all together "
             f"{change(self.summary['total_hours'], table['hours'].sum())}."
             for name, _, table in self.rivals
         ]
@@ -235,8 +191,8 @@ class HoursOutcome:
         return [f"Each driver works {hours} hours a day."]
 
     @property
-    def vehicles(self) -> list[str]:
-        """How many fit the working day, if one was given."""
+    def staffing(self) -> list[str]:
+        """How many vehicles fit the working day, if one was given."""
         if "vehicles_needed" not in (table := self.record.districts):
             return []
         needed, busy = table["vehicles_needed"].sum(), table["vehicles_busy"].sum()
@@ -277,4 +233,4 @@ class HoursOutcome:
     @property
     def answer(self) -> list[str]:
         """What a manager asks first."""
-        return [self.headline, *self.savings, *self.moves, *self.drivers, *self.vehicles]
+        return [self.headline, *self.savings, *self.moves, *self.drivers, *self.staffing]

@@ -9,8 +9,9 @@ import pandas as pd
 from geodistrict import __version__
 from geodistrict.districts.hours.pages.certainty import Certainty
 from geodistrict.districts.hours.pages.map import hours_layers
-from geodistrict.districts.hours.pages.outcome import HoursOutcome, cells, change
-from geodistrict.districts.pages.report import input_facts
+from geodistrict.districts.hours.pages.outcome import HoursOutcome
+from geodistrict.districts.pages.facts import input_facts
+from geodistrict.districts.pages.outcome import cells
 from geodistrict.districts.sites.outcome import SitesOutcome
 from geodistrict.records.plan import PlanRecord
 from geodistrict.report.maps.svg import Axis, svg_map
@@ -49,7 +50,7 @@ def hours_report(record: PlanRecord) -> str:
         if model in MODELS
         else "",
         factors=(TRIP_FACTOR, LEG_FACTOR),
-        warnings=list(dict.fromkeys([*record.demand.warnings, *summary["warnings"]])),
+        warnings=outcome.warnings,
         version=__version__,
     )
 
@@ -75,8 +76,7 @@ def _tiles(outcome: HoursOutcome) -> list[tuple[str, str]]:
         (f"{number(summary['hours'])} hours", f"a day at the busiest depot{outcome.per_vehicle}")
     ]
     for name, _, rival in outcome.rivals[:1]:
-        words = change(summary["hours"], outcome.loads(rival).max())
-        tiles.append((words, f"{'as' if 'same' in words else 'than'} in {name}"))
+        tiles.append(outcome.against(outcome.loads(table=rival).max(), name))
     tiles.append(
         (
             f"{number(table['stops'].sum())} stops",
@@ -96,7 +96,7 @@ def _bars(outcome: HoursOutcome) -> dict[str, Any] | None:
     if not outcome.rivals:
         return None
     name, _, rival = outcome.rivals[0]
-    ours, theirs = outcome.loads(), outcome.loads(rival)
+    ours, theirs = outcome.loads(), outcome.loads(table=rival)
     return {
         "legend": {"first": "In this plan", "rival": f"In {name}"},
         "axis": Axis.over(0, max(ours.max(), theirs.max())),

@@ -88,16 +88,16 @@ def test_more_vehicles_than_drivers_are_explained():
             vehicles_needed=each, vehicles_busy=4, vehicles_needed_fit=0.6, vehicles_busy_fit=1.0
         )
         counted = replace(plan, districts=fleet, summary=plan.summary | {"workday": 8})
-        assert ("more than the 6 drivers" in " ".join(HoursOutcome(counted).vehicles)) == explained
+        assert ("more than the 6 drivers" in " ".join(HoursOutcome(counted).staffing)) == explained
 
 
 def test_logged_days_that_the_vehicles_cannot_work_are_counted():
     plan = from_orders()
-    assert "Yet on" not in " ".join(HoursOutcome(plan).vehicles)
+    assert "Yet on" not in " ".join(HoursOutcome(plan).staffing)
     daily = plan.in_hours.daily.copy()
     daily.loc[[0, 1, 7], "hours"] = 8.1 * plan.districts["vehicles_busy"].max()
     heavy = replace(plan, in_hours=replace(plan.in_hours, daily=daily))
-    assert "Yet on 2 of the log's 14 days" in " ".join(HoursOutcome(heavy).vehicles)
+    assert "Yet on 2 of the log's 14 days" in " ".join(HoursOutcome(heavy).staffing)
 
 
 def test_the_curve_runs_from_balance_to_the_nearest_depot_with_this_plan_marked():

@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from geodistrict.districts.pages.outcome import Outcome
-from geodistrict.districts.pages.report import plan_card, plan_report
+from geodistrict.districts.lines.pages.outcome import Outcome
+from geodistrict.districts.lines.pages.report import plan_card, plan_report
 from geodistrict.text import UNKNOWN
 from tests.browser import DESKTOP, PHONE, boxes, overlaps
 from tests.records import HOSTILE_NAMES, ROUNDING, grid_demand, make_record

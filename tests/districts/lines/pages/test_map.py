@@ -9,7 +9,7 @@ import pytest
 import shapely
 from PIL import Image, ImageColor
 
-from geodistrict.districts.pages.map import plan_layers, plan_map
+from geodistrict.districts.lines.pages.map import plan_layers, plan_map
 from geodistrict.geometry.density import Density
 from geodistrict.report.colours import HEAT_SHADES
 from geodistrict.report.page import to_html

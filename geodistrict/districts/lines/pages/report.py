@@ -1,14 +1,15 @@
-"""The one-page report of a plan, and its short form for notebooks."""
+"""The report of a plan in straight lines, and its short form for notebooks."""
 
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geodistrict import __version__
-from geodistrict.districts.pages.map import depot_layer, district_layer, plan_layers
-from geodistrict.districts.pages.outcome import Outcome
+from geodistrict.districts.lines.pages.map import depot_layer, district_layer, plan_layers
+from geodistrict.districts.lines.pages.outcome import Outcome
+from geodistrict.districts.pages.facts import input_facts
+from geodistrict.districts.pages.outcome import cells
 from geodistrict.records.plan import PlanRecord
 from geodistrict.report.maps.svg import Axis, svg_map
 from geodistrict.report.page import render
@@ -20,9 +21,8 @@ _CARD_ROWS = 10
 def plan_report(record: PlanRecord) -> str:
     """The text of report.html: one page that needs no script and no other file."""
     outcome = Outcome(record)
-    warnings = [*record.demand.warnings, *record.summary.get("warnings", ())]
     return render(
-        "districts/pages/report.html",
+        "districts/lines/pages/report.html",
         title=outcome.title,
         outcome=outcome,
         tiles=_tiles(outcome),
@@ -33,7 +33,7 @@ def plan_report(record: PlanRecord) -> str:
         changes=_changes(outcome),
         search=_search(record.summary.get("history") or []),
         inputs=_inputs(record),
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=outcome.warnings,
         version=__version__,
     )
 
@@ -53,13 +53,6 @@ def plan_card(record: PlanRecord) -> str:
     )
 
 
-def _cells(values: Iterable[float | None], *, digits: int = 4) -> list[str]:
-    """A column of numbers with one count of decimals, which the largest sets."""
-    column = np.array(list(values), dtype=float)
-    decimals = len(number(np.nan_to_num(column).max(), digits=digits).partition(".")[2])
-    return [f"{value:,.{decimals}f}" if np.isfinite(value) else number(None) for value in column]
-
-
 def _tiles(outcome: Outcome) -> list[tuple[str, str]]:
     ours, rival = outcome.score.workload_km, outcome.rivals[0]
     summary, measure = outcome.record.summary, outcome.measure.lower() + outcome.per_vehicle
@@ -71,7 +64,7 @@ def _tiles(outcome: Outcome) -> list[tuple[str, str]]:
                 f"of driving a day{outcome.per_vehicle} in that case, estimated",
             )
         )
-    tiles.append(outcome.against(rival))
+    tiles.append(outcome.against(rival.workload_km, rival.name))
     if rounding := summary.get("rounding"):
         effect = "saved" if rounding["cost"] < 0 else "added"
         tiles.append((percent(abs(rounding["cost"])), f"{effect} by keeping units whole"))
@@ -88,10 +81,10 @@ def _cases(outcome: Outcome) -> dict[str, str]:
 
 def _workloads(outcome: Outcome, table: pd.DataFrame, *, unit: str = "km") -> dict[str, list[str]]:
     cases = {case: table[column] for case, column in _cases(outcome).items()}
-    columns = {f"{case}, {unit}": _cells(values) for case, values in cases.items()}
+    columns = {f"{case}, {unit}": cells(values, digits=4) for case, values in cases.items()}
     if outcome.per_day(1):
         for case, values in cases.items():
-            columns[f"{case}, {unit} a day"] = _cells(map(outcome.per_day, values), digits=3)
+            columns[f"{case}, {unit} a day"] = cells(map(outcome.per_day, values))
     return columns
 
 
@@ -111,8 +104,8 @@ def _districts(outcome: Outcome, rows: list[int]) -> dict[str, list[str]]:
         columns["Vehicles"] = [f"{vehicles:g}" for vehicles in outcome.vehicles[rows]]
     columns |= _workloads(outcome, table)
     if table["demand"].notna().any():
-        columns["Demand"] = _cells(table["demand"], digits=3)
-    columns["Area, km²"] = _cells(table["area_km2"], digits=3)
+        columns["Demand"] = cells(table["demand"])
+    columns["Area, km²"] = cells(table["area_km2"])
     if (table["pieces"] > 1).any():
         columns["Pieces"] = [str(pieces) for pieces in table["pieces"]]
     return columns
@@ -125,8 +118,8 @@ def _changes(outcome: Outcome) -> dict[str, list[str]] | None:
     existing = pd.DataFrame(rows).set_index("name").reindex(outcome.names)
     columns = {"Depot": outcome.names}
     for case, column in _cases(outcome).items():
-        columns[f"{case}, existing"] = _cells(outcome.loads(column, table=existing))
-        columns[f"{case}, this plan"] = _cells(outcome.loads(column))
+        columns[f"{case}, existing"] = cells(outcome.loads(column, table=existing), digits=4)
+        columns[f"{case}, this plan"] = cells(outcome.loads(column), digits=4)
     return columns
 
 
@@ -158,27 +151,6 @@ def _search(history: list[list[float | None]]) -> dict[str, Any] | None:
     }
 
 
-def input_facts(record: PlanRecord) -> dict[str, str]:
-    """The demand, the region and the model of a plan of either kind."""
-    summary, demand, source = record.summary, record.demand, record.demand.source
-    facts = {"Demand": "Given as a mean and a covariance"}
-    if demand.total is not None:
-        joined = f", joined to {source['join']['file']}" if "join" in source else ""
-        facts["Demand"] = f"{number(demand.total)} in all, from {_origin(source)}{joined}"
-    outline = _origin(source["region"]) if "region" in source else "the demand's footprint"
-    hull = "the convex hull of " if source.get("convex_hull") else ""
-    facts["Region"] = f"{number(demand.region.area / 1e6, digits=4)} km², from {hull}{outline}"
-    code = demand.crs.to_json_dict().get("id")
-    facts["Working CRS"] = demand.crs.name + (
-        " ({authority}:{code})".format(**code) if code else ""
-    )
-    if record.units is not None:
-        facts["Whole units"] = f"{len(record.units):,}, listed in units.csv"
-    radius = summary.get("radius")
-    facts["Model"] = summary["model"] + ("" if radius is None else f", radius {radius:g}")
-    return facts
-
-
 def _inputs(record: PlanRecord) -> dict[str, str]:
     summary, facts = record.summary, input_facts(record)
     facts["Fleet"] = f"t = {summary['t']:.4g} (customers a trip / √customers a day)"
@@ -193,13 +165,3 @@ def _inputs(record: PlanRecord) -> dict[str, str]:
             f"{number(summary['seconds'], digits=2)} s"
         ) + (f", aiming for a gap of {percent(target)}" if target else "")
     return facts
-
-
-def _origin(source: Mapping[str, Any]) -> str:
-    """A file, with the part of it that was read."""
-    keys = "layer", "band", "column", "where"
-    details = [f"{key} {source[key]}" for key in keys if source.get(key)]
-    if source.get("values") == "per km2":
-        details.append("per km²")
-    name = str(source.get("file", "data in memory"))
-    return f"{name} ({', '.join(details)})" if details else name

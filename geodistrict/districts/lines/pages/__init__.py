@@ -1,0 +1,1 @@
+"""The words, the map and the report of a plan in straight lines."""
