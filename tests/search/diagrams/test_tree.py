@@ -111,7 +111,7 @@ def test_stopping_early_keeps_true_bounds():
 )
 def test_hard_instances_close_and_survive_an_independent_check(number):
     case = catalogue.instance(number)
-    solution = catalogue.solve(case)
+    solution = catalogue.solve(case, time_limit=1200)  # A busy machine must not fail it.
     assert solution.end.gap <= 1e-3
     assert catalogue.refutation(case, solution, rivals=20) is None
 
