@@ -11,9 +11,9 @@ from geodistrict.districts.example import example_folder
 from geodistrict.districts.given import GivenDistricts
 from geodistrict.districts.hours.options import Balance, HoursOptions
 from geodistrict.districts.lines.draft import Draft
-from geodistrict.districts.lines.posing import check_search
 from geodistrict.districts.lines.scoring import proof
 from geodistrict.districts.plan import Plan
+from geodistrict.districts.stopping import check_search
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.demand import read_demand
 from geodistrict.io.inputs.depots import as_depots, read_depots

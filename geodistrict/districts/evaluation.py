@@ -10,8 +10,8 @@ from geodistrict.arrays import Ints
 from geodistrict.districts.given import GivenDistricts
 from geodistrict.districts.hours.options import Balance, HoursOptions
 from geodistrict.districts.lines.draft import Draft
-from geodistrict.districts.lines.posing import check_search
 from geodistrict.districts.plan import Plan
+from geodistrict.districts.stopping import check_search
 from geodistrict.errors import InputError
 from geodistrict.geometry.polygons import dissolve
 from geodistrict.geometry.tiling import covering, filled

@@ -26,6 +26,8 @@ from geodistrict.io.parsing.columns import as_text, matching, refuse_rows
 from geodistrict.records.plan import PlanRecord
 from geodistrict.text import counted, listing
 
+ALONE = "a file that holds it alone"
+"""What a message offers where no option chooses among layers."""
 # The likeliest first.
 _TITLES = "district", r"(depot|district|territory|zone|site|store|route)(name|id|code|no)?", "name"
 
@@ -42,6 +44,7 @@ class GivenDistricts:
 def read_districts(
     source: Source | PlanRecord,
     depots: gpd.GeoDataFrame,
+    region: shapely.Geometry,
     *,
     units: UnitMap | None,
     crs: Any,
@@ -49,7 +52,7 @@ def read_districts(
     flag: str,
     notes: Notes,
 ) -> GivenDistricts:
-    """Match existing districts to depots, by name or else by containment.
+    """Match the districts of a region to its depots, by name or else by containment.
 
     `flag` is what a message names for choosing among several layers.
     """
@@ -76,6 +79,8 @@ def read_districts(
         owner = _owners(table, shapes, depots, name, notes)
         given = GivenDistricts(name, dissolve(shapes, owner, len(depots)))
     _note_oddities(given, depots, notes)
+    if not shapely.area(shapely.intersection(given.shapes, region)).any():
+        raise InputError(f"No district of {given.name} lies in the region. Check its CRS.")
     return given
 
 

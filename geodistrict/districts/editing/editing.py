@@ -9,8 +9,8 @@ import numpy as np
 
 from geodistrict.districts.editing.areas import Areas
 from geodistrict.districts.given import GivenDistricts
-from geodistrict.districts.lines.posing import check_search
 from geodistrict.districts.plan import Plan, as_plan
+from geodistrict.districts.stopping import check_search
 from geodistrict.errors import InputError
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.edits import read_edits

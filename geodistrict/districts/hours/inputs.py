@@ -10,14 +10,13 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from geodistrict.arrays import Floats, Shapes, sum_by
-from geodistrict.districts.given import GivenDistricts
+from geodistrict.districts.given import ALONE, GivenDistricts, read_districts
 from geodistrict.districts.hours import options as usual
 from geodistrict.districts.hours.options import AUTO, HoursOptions
 from geodistrict.districts.hours.rules import depot_column
 from geodistrict.districts.hours.stops import CensusStops, LoggedStops, atom_of, counts_in
 from geodistrict.districts.hours.surveying import Surveyor
 from geodistrict.districts.hours.watch import Watch
-from geodistrict.districts.lines.draft import ALONE, read_in_region
 from geodistrict.errors import InputError
 from geodistrict.geometry.atoms import inner_points
 from geodistrict.geometry.density import Density
@@ -189,7 +188,7 @@ class HoursInputs:
         flag: str = ALONE,
     ) -> GivenDistricts:
         """Districts that exist already. `flag` says how to choose among layers."""
-        return read_in_region(
+        return read_districts(
             districts, self.depots, self.demand.region, units=self.units, crs=crs, layer=layer,
             flag=flag, notes=self.notes,
         )  # fmt: skip

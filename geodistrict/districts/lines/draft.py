@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from geodistrict.arrays import Ints, Shapes
-from geodistrict.districts.given import GivenDistricts, read_districts
+from geodistrict.districts.given import ALONE, GivenDistricts, read_districts
 from geodistrict.districts.lines.posing import fleet_ratio, pose
 from geodistrict.districts.lines.scoring import TOLERANCE, scored_plan
 from geodistrict.districts.plan import Plan
@@ -30,17 +30,6 @@ if TYPE_CHECKING:
     from geodistrict.search.atoms.whole_units import Assignment, UnitSearch
 
 _NOTABLE = 0.01  # of demand
-ALONE = "a file that holds it alone"
-
-
-def read_in_region(
-    districts: Source | PlanRecord, depots: gpd.GeoDataFrame, region: shapely.Geometry, **how: Any
-) -> GivenDistricts:
-    """`read_districts`, which must find some that lie in the region."""
-    given = read_districts(districts, depots, **how)
-    if not shapely.area(shapely.intersection(given.shapes, region)).any():
-        raise InputError(f"No district of {given.name} lies in the region. Check its CRS.")
-    return given
 
 
 @dataclass(eq=False)
@@ -85,7 +74,7 @@ class Draft:
         flag: str = ALONE,
     ) -> GivenDistricts:
         """Districts that exist already. `flag` says how to choose among layers."""
-        return read_in_region(
+        return read_districts(
             districts, self.depots, self.demand.region, units=self.units, crs=crs, layer=layer,
             flag=flag, notes=self.notes,
         )  # fmt: skip

@@ -12,8 +12,6 @@ from geodistrict.records.plan import PlanRecord
 from geodistrict.search.diagrams.problem import DiagramProblem
 from geodistrict.workload import DEFAULT, checked_radius, model_kind
 
-FINEST_GAP = 1e-5
-
 
 def fleet_ratio(t: float | None, customers: float | None, capacity: float | None) -> float:
     """The paper's t: as given, or capacity / sqrt(customers)."""
@@ -30,17 +28,6 @@ def fleet_ratio(t: float | None, customers: float | None, capacity: float | None
     if not 1e-6 <= t <= 1e9:
         raise InputError(f"t must lie between 1e-06 and 1e+09, not {t:g}.")
     return float(t)
-
-
-def check_search(gap: float, time_limit: float) -> None:
-    """Refuse a gap or a time limit that the search cannot work to."""
-    if not FINEST_GAP <= gap < 1:
-        raise InputError(
-            f"The gap is a share, at least {FINEST_GAP:g} and below 1, not {gap:g}. "
-            "0.001 means 0.1 %."
-        )
-    if not time_limit >= 0:
-        raise InputError(f"The time limit must be 0 or more seconds, not {time_limit:g}.")
 
 
 def pose(

@@ -10,13 +10,13 @@ import numpy as np
 from geodistrict.districts.hours.design import chosen_model, plan_in_hours
 from geodistrict.districts.hours.inputs import HoursInputs
 from geodistrict.districts.hours.options import HoursOptions
-from geodistrict.districts.lines.posing import check_search
 from geodistrict.districts.plan import Plan
 from geodistrict.districts.sites.choosing import MARGIN, Siting, Task
 from geodistrict.districts.sites.facts import SiteFacts
 from geodistrict.districts.sites.inputs import gather, only, site_tables, with_new_depots
 from geodistrict.districts.sites.numbers import choose_each, numbers_to_open, require_enough
 from geodistrict.districts.sites.table import SiteTable, SiteTrial
+from geodistrict.districts.stopping import check_search
 from geodistrict.errors import InputError, require_count
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.units import Units

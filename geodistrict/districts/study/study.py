@@ -15,7 +15,8 @@ import shapely
 
 from geodistrict import __version__
 from geodistrict.arrays import Floats, Shapes
-from geodistrict.districts.lines.posing import check_search, fleet_ratio, pose
+from geodistrict.districts.lines.posing import fleet_ratio, pose
+from geodistrict.districts.stopping import check_search
 from geodistrict.districts.study.runs import Point, Run, solve_point
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
