@@ -7,28 +7,29 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
-from scipy.spatial.distance import cdist
 
 from geodistrict.arrays import Floats, Shapes, sum_by
 from geodistrict.districts.given import ALONE, GivenDistricts, read_districts
 from geodistrict.districts.hours import options as usual
-from geodistrict.districts.hours.options import AUTO, HoursOptions
-from geodistrict.districts.hours.rules import depot_column
-from geodistrict.districts.hours.stops import CensusStops, LoggedStops, atom_of, counts_in
+from geodistrict.districts.hours.options import HoursOptions
+from geodistrict.districts.hours.sources import (
+    assumed_speed,
+    drivers_of,
+    given_times,
+    roads_around,
+    stop_source,
+)
+from geodistrict.districts.hours.stops import atom_of, counts_in
 from geodistrict.districts.hours.surveying import Surveyor
 from geodistrict.districts.hours.watch import Watch
 from geodistrict.errors import InputError
-from geodistrict.geometry.atoms import inner_points
-from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.io import limits
-from geodistrict.io.crs import project
 from geodistrict.io.formats.layers import Source
 from geodistrict.io.inputs.depots import place_depots
 from geodistrict.io.inputs.units import UnitMap, Units, read_units
 from geodistrict.io.notes import Notes
-from geodistrict.io.regions import repair
-from geodistrict.records.demand import Demand, require_demand
+from geodistrict.records.demand import Demand
 from geodistrict.records.orders import Orders
 from geodistrict.records.plan import PlanRecord
 from geodistrict.records.roads import Roads
@@ -83,7 +84,7 @@ class HoursInputs:
         watch = Watch(options.time_limit, progress)
         watch.show(stage="Reading")
         assumed: list[str] = []
-        source = _stop_source(demand, options, assumed)
+        source = stop_source(demand, options, assumed)
         remedy = "Plan the region in parts."
         limits.require_within(
             usual.MOST_DEPOTS, among or len(depots), "depots", name="A plan in hours", remedy=remedy
@@ -99,18 +100,18 @@ class HoursInputs:
 
         travel: Travel
         if options.roads is not None:
-            roads = _roads(options.roads, demand, depots)
+            roads = roads_around(options.roads, demand, depots)
             notes.keep(roads.warnings)
             travel, described = roads.travel(demand.crs), {"kind": "roads", **roads.source}
         else:
             if options.times is not None:
-                times = _times(options.times, names, found, notes)
-            speed = options.speed or _speed(times, spots, found, assumed)
+                times = given_times(options.times, names, found, notes)
+            speed = options.speed or assumed_speed(times, spots, found, assumed)
             travel = StraightLines(speed / 3.6)
             kind = "straight" if times is None else "times"
             described = {"kind": kind, "speed_kmh": speed, "detour": DETOUR}
 
-        vehicles, territories = _drivers(depots, options, assumed, among)
+        vehicles, territories = drivers_of(depots, options, assumed, among)
         workday = options.workday
         if workday is None and territories is not None and not territories.all():
             workday = usual.WORKDAY_HOURS
@@ -216,94 +217,3 @@ class HoursInputs:
             return counts_in(spread, atoms) if spread.total else np.zeros(len(atoms))
         atom = atom_of(atoms, self.demand.xy)
         return sum_by(atom + 1, self.demand.column(column), len(atoms) + 1)[1:]
-
-
-def _stop_source(
-    demand: Demand | Orders, options: HoursOptions, assumed: list[str]
-) -> CensusStops | LoggedStops:
-    minutes = usual.SERVICE_MINUTES if options.service is None else options.service
-    logged = demand.minutes if isinstance(demand, Orders) else None
-    if options.service is None and (logged is None or np.isnan(logged).any()):
-        which = "a stop" if logged is None else "a stop for which the log gives none"
-        assumed.append(f"{minutes:g} minutes at {which} (--service)")
-    if (not isinstance(demand, Orders) or demand.loads is None) and (options.capacity or 1) < 1:
-        raise InputError(
-            f"--capacity is the stops of a trip, at least 1, not {options.capacity:g}."
-        )
-    if isinstance(demand, Orders):
-        if demand.dates is None and options.customers is None:
-            assumed.append("the whole log is one day, since it has no dates (--date, --customers)")
-        census = None if options.census is None else _census_for(demand, options.census)
-        return LoggedStops(demand, options.customers or demand.per_day, 60 * minutes, census)
-    require_demand(demand)
-    if options.census is not None or options.model == AUTO:
-        raise InputError("`census` and --model auto go with a log. Give one with --orders.")
-    if demand.density is None:
-        raise InputError(
-            "A plan in hours needs to know an ordinary day. Give --demand or --orders."
-        )
-    if options.customers is None:
-        raise InputError(
-            "A plan in hours needs --customers: the stops of a day, in the whole region."
-        )
-    return CensusStops(demand.density, options.customers, 60 * minutes)
-
-
-def _census_for(orders: Orders, census: Demand) -> Density:
-    require_demand(census)
-    if census.density is None:
-        raise InputError("Only a census can be blended with orders. Give one with --demand.")
-    if census.crs == orders.crs:
-        return census.density
-    units = repair(project(census.density.units, census.crs, orders.crs, name="The census"))
-    return Density.even(units, census.density.counts)
-
-
-def _roads(source: Any, demand: Demand | Orders, depots: gpd.GeoDataFrame) -> Roads:
-    from geodistrict.io.inputs.roads import read_roads
-
-    if not isinstance(source, Roads):
-        source = read_roads(source, near=[demand, depots])
-    near = shapely.GeometryCollection([demand.region, *depots.geometry])
-    roads: Roads = source.around(near, demand.crs)
-    return roads
-
-
-def _times(source: Any, names: list[str], units: UnitMap | None, notes: Notes) -> Floats:
-    from geodistrict.io.inputs.travel_times import read_times
-
-    if units is None:
-        raise InputError("--times lists units, so give their polygons with --units FILE.")
-    return read_times(source, names, units, notes)
-
-
-def _speed(times: Floats | None, spots: Floats, units: UnitMap | None, assumed: list[str]) -> float:
-    """In km/h. With a table of times, that of its shorter trips, which are most like legs."""
-    if times is None or units is None or not (timed := np.isfinite(times) & (times > 0)).any():
-        assumed.append(f"{usual.SPEED_KMH:g} km/h (--speed, or --roads for real streets)")
-        return usual.SPEED_KMH
-    metres = 2 * DETOUR * cdist(spots, inner_points(units.land))
-    short = timed & (times <= np.median(times[timed]))
-    speed = float(np.clip(round(3.6 * metres[short].sum() / times[short].sum(), 1), 1, 130))
-    assumed.append(f"{speed:g} km/h from stop to stop, as on the table's shorter trips (--speed)")
-    return speed
-
-
-def _drivers(
-    depots: gpd.GeoDataFrame, options: HoursOptions, assumed: list[str], among: int | None
-) -> tuple[Floats, Floats | None]:
-    """Each depot's vehicles and territories."""
-    vehicles, wanted = depot_column(depots, "vehicles", 1), options.territories
-    if "territories" not in depots and wanted is None:
-        return vehicles, None
-    territories = depot_column(depots, "territories", 0 if wanted == AUTO else float(wanted or 1))
-    most = np.sort(territories)[::-1][:among].sum()
-    if (territories % 1).any() or most > usual.MOST_TERRITORIES:
-        raise InputError(
-            f"Territories must be whole numbers, and at most {usual.MOST_TERRITORIES:,} in all, "
-            f"not {most:,g}."
-        )
-    if "vehicles" not in depots and territories.all() and np.ptp(territories):
-        assumed.append("a vehicle for each territory (a vehicles column)")
-        return territories, territories
-    return vehicles, territories
