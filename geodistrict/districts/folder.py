@@ -21,9 +21,10 @@ from geodistrict.arrays import Shapes
 from geodistrict.districts.sites.files import write_sites
 from geodistrict.errors import InputError
 from geodistrict.geometry.density import Density
-from geodistrict.io.outputs.exports import attributes, write_geojson, write_geopackage
+from geodistrict.io.outputs.exports import write_geojson, write_geopackage
 from geodistrict.io.outputs.guard import saving, write_record
-from geodistrict.io.outputs.saving import StrPath, saved_file, write_csv
+from geodistrict.io.outputs.saving import StrPath, saved_file
+from geodistrict.io.outputs.tables import attributes, write_csv
 from geodistrict.records.demand import Demand
 from geodistrict.records.plan import PlanRecord
 

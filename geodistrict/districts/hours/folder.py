@@ -14,9 +14,8 @@ import pyarrow
 import pyarrow.parquet
 import shapely
 
-from geodistrict.io.outputs.exports import attributes
 from geodistrict.io.outputs.roads import load_roads, write_roads
-from geodistrict.io.outputs.saving import write_csv
+from geodistrict.io.outputs.tables import attributes, write_csv
 from geodistrict.records.demand import Demand
 from geodistrict.records.hours import HoursRecord
 from geodistrict.records.orders import Orders

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from geodistrict.io.outputs.saving import write_csv
+from geodistrict.io.outputs.tables import write_csv
 
 
 def write_sites(sites: dict[str, Any], folder: Path) -> None:

@@ -24,7 +24,8 @@ from geodistrict.io.inputs.depots import as_depots, place_depots
 from geodistrict.io.origins import traced
 from geodistrict.io.outputs.guard import saving
 from geodistrict.io.outputs.journal import Journal
-from geodistrict.io.outputs.saving import StrPath, write_csv
+from geodistrict.io.outputs.saving import StrPath
+from geodistrict.io.outputs.tables import write_csv
 from geodistrict.records.demand import Demand, require_demand
 from geodistrict.records.orders import Orders
 from geodistrict.search.atoms.census import grid_table

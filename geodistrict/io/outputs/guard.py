@@ -20,8 +20,8 @@ from geodistrict.io.outputs.saving import (
     saved_file,
     staged_file,
     staged_folder,
-    write_json,
 )
+from geodistrict.io.outputs.tables import write_json
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _PARTS = {".shp": _SHAPEFILE_PARTS, ".asc": (".prj",), ".tab": (".dat", ".map", ".id", ".ind")}

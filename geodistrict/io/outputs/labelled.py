@@ -24,7 +24,8 @@ from geodistrict.io.inputs.points import Points
 from geodistrict.io.notes import Notes
 from geodistrict.io.outputs.guard import check_file, same_file, saving_file
 from geodistrict.io.outputs.numbers import with_numbers
-from geodistrict.io.outputs.saving import StrPath, inert, write_csv
+from geodistrict.io.outputs.saving import StrPath
+from geodistrict.io.outputs.tables import inert, write_csv
 from geodistrict.io.parsing.coordinates import has_positions
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile"}

@@ -12,9 +12,10 @@ import shapely
 
 from geodistrict.arrays import Floats
 from geodistrict.io.crs import LONLAT, move
-from geodistrict.io.outputs.exports import attributes, write_geopackage
+from geodistrict.io.outputs.exports import write_geopackage
 from geodistrict.io.outputs.guard import saving, write_record
-from geodistrict.io.outputs.saving import StrPath, write_csv
+from geodistrict.io.outputs.saving import StrPath
+from geodistrict.io.outputs.tables import attributes, write_csv
 from geodistrict.operations.routes.days import Day
 from geodistrict.vehicles.routes.check import Drive, drive_without_idling
 from geodistrict.vehicles.routes.problem import Route, Solution

@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from geodistrict.io.outputs.exports import attributes
+from geodistrict.io.outputs.tables import attributes
 from geodistrict.operations.routes.days import Day
 from geodistrict.operations.routes.folder import RoutedDay
 from geodistrict.records.plan import PlanRecord

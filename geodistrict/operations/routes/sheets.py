@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from geodistrict.io.outputs.exports import attributes
+from geodistrict.io.outputs.tables import attributes
 from geodistrict.operations.routes.folder import RoutedDay
 from geodistrict.operations.routes.map import cell, headline, length
 from geodistrict.report.page import render

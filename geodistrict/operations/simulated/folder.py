@@ -9,7 +9,8 @@ import pandas as pd
 
 from geodistrict.io.outputs.exports import write_geopackage
 from geodistrict.io.outputs.guard import saving, write_record
-from geodistrict.io.outputs.saving import StrPath, write_csv
+from geodistrict.io.outputs.saving import StrPath
+from geodistrict.io.outputs.tables import write_csv
 from geodistrict.records.plan import PlanRecord
 
 FORMAT_VERSION = 1

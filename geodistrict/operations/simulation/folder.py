@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from geodistrict.io.outputs.guard import saving, write_record
-from geodistrict.io.outputs.saving import StrPath, write_csv
+from geodistrict.io.outputs.saving import StrPath
+from geodistrict.io.outputs.tables import write_csv
 
 FORMAT_VERSION = 1
 

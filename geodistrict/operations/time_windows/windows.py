@@ -72,7 +72,7 @@ class WorstWindows:
     def save(self, folder: "StrPath") -> None:
         """Write windows.json and windows.png, whole or not at all."""
         from geodistrict.io.outputs.guard import saving
-        from geodistrict.io.outputs.saving import write_json
+        from geodistrict.io.outputs.tables import write_json
 
         chart = self._chart(pyplot=False)
         with saving(folder, "windows") as scratch:

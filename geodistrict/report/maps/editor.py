@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.geometry.polygons import polygon_parts
-from geodistrict.io.outputs.exports import lonlat
-from geodistrict.io.outputs.saving import plain
+from geodistrict.io.outputs.globe import lonlat
+from geodistrict.io.outputs.tables import plain
 from geodistrict.report.maps.web import add_program
 
 _GRID = 2**18  # steps across the map

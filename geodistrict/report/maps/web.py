@@ -21,7 +21,7 @@ from jinja2.utils import htmlsafe_json_dumps
 from xstatic.pkg import leaflet
 
 from geodistrict.arrays import Floats
-from geodistrict.io.outputs.exports import lonlat
+from geodistrict.io.outputs.globe import lonlat
 from geodistrict.report.maps.layers import Layer, Mark, Shading, Style, data_url, extent, outlines
 from geodistrict.report.maps.tiles import provider
 from geodistrict.report.page import asset

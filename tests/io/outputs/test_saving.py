@@ -13,14 +13,8 @@ import pandas as pd
 import pytest
 
 from geodistrict.errors import OutputError
-from geodistrict.io.outputs.saving import (
-    check_writable,
-    saved_file,
-    staged_file,
-    staged_folder,
-    write_csv,
-    write_json,
-)
+from geodistrict.io.outputs.saving import check_writable, saved_file, staged_file, staged_folder
+from geodistrict.io.outputs.tables import write_csv, write_json
 
 BEFORE = {"a": "old", "b": "old", "stale": "old", "notes": "mine"}
 AFTER = {"a": "new", "b": "new", "c": "new", "notes": "mine"}
