@@ -11,18 +11,20 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyarrow
-import pyarrow.parquet
 import pyogrio
 import pyproj
 import shapely
 
-from geodistrict.arrays import Shapes
 from geodistrict.districts.sites.files import write_sites
 from geodistrict.errors import InputError
-from geodistrict.geometry.density import Density
 from geodistrict.io.outputs.exports import write_geojson, write_geopackage
 from geodistrict.io.outputs.guard import saving, write_record
+from geodistrict.io.outputs.parquet import (
+    load_density,
+    load_unit_land,
+    write_density,
+    write_unit_land,
+)
 from geodistrict.io.outputs.saving import StrPath, saved_file
 from geodistrict.io.outputs.tables import attributes, write_csv
 from geodistrict.records.demand import Demand
@@ -69,9 +71,9 @@ def write_plan(record: PlanRecord, folder: StrPath, *, pages: Mapping[str, str])
         if record.units is not None:
             write_csv(record.units, scratch / "units.csv")
         if record.unit_land is not None:
-            _write_parquet(record.unit_land, scratch / "unit_land.parquet")
+            write_unit_land(record.unit_land, scratch / "unit_land.parquet")
         if demand.density is not None:
-            _write_density(demand.density, demand.crs, scratch / "demand.parquet")
+            write_density(demand.density, demand.crs, scratch / "demand.parquet")
         if kept:
             from geodistrict.districts.hours.folder import write_hours
 
@@ -149,13 +151,13 @@ def read_plan(folder: StrPath) -> PlanRecord:
     density = None
     if total is not None:
         with _reading(folder, "demand.parquet") as path:
-            density = _read_density(path)
+            density = load_density(path)
             _require(np.isclose(density.total, total, rtol=1e-9), "it does not match plan.json")
 
     unit_land = None
     if "unit_land.parquet" in content["files"]:
         with _reading(folder, "unit_land.parquet") as path:
-            unit_land = _read_unit_land(path, crs)
+            unit_land = load_unit_land(path, crs)
             known = unit_land[["depot", "lock"]].isin(range(-1, len(names))).all(axis=None)
             listed = units is not None and unit_land["id"].isin(units.iloc[:, 0]).all()
             _require(known and listed, "it does not match districts.gpkg")
@@ -237,40 +239,3 @@ def _read_layer(package: bytes, layer: str, crs: pyproj.CRS) -> pd.DataFrame:
             # Before pandas 3, converting to "str" would spell out missing values.
             frame[alias] = frame[alias].astype(dtype).where(frame[alias].notna())
     return frame.rename(columns={alias: name for alias, (name, _) in columns.items()})
-
-
-def _write_density(density: Density, crs: pyproj.CRS, path: Path) -> None:
-    """GeoParquet too, but a batch at a time: GeoPandas would hold millions of shapes twice over."""
-    shapes = {"encoding": "WKB", "geometry_types": [], "crs": crs.to_json_dict()}
-    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": shapes}}
-    columns = {"demand": "double", "evenness": "double", "geometry": "binary"}
-    schema = pyarrow.schema(columns.items(), metadata={"geo": json.dumps(geo)})
-    options = {"compression": "zstd", "write_page_checksum": True, "use_dictionary": False}
-    with path.open("wb") as file, pyarrow.parquet.ParquetWriter(file, schema, **options) as writer:
-        for _, part in density.batches():
-            values = [part.counts, part.evenness, shapely.to_wkb(part.units)]
-            writer.write_table(pyarrow.table(values, schema=schema))
-
-
-def _write_parquet(frame: gpd.GeoDataFrame, path: Path) -> None:
-    """GeoParquet, so that a GIS opens it too."""
-    with path.open("wb") as file:  # Arrow cannot open every name that Python can.
-        frame.to_parquet(file, compression="zstd", index=False, write_page_checksum=True)
-
-
-def _read_parquet(path: Path) -> tuple[Any, Shapes]:
-    content = pyarrow.BufferReader(path.read_bytes())
-    with pyarrow.parquet.ParquetFile(content, page_checksum_verification=True) as file:
-        table = file.read()
-    return table, shapely.from_wkb(table["geometry"].to_numpy())
-
-
-def _read_unit_land(path: Path, crs: pyproj.CRS) -> gpd.GeoDataFrame:
-    table, land = _read_parquet(path)
-    columns = {title: np.array(table[title]) for title in ("id", "depot", "lock")}
-    return gpd.GeoDataFrame(columns, geometry=land, crs=crs)
-
-
-def _read_density(path: Path) -> Density:
-    table, units = _read_parquet(path)
-    return Density(units, np.array(table["demand"]), np.array(table["evenness"]))

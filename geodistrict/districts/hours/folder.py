@@ -1,6 +1,5 @@
 """The files that a plan in hours adds to its folder. docs/files.md describes each."""
 
-import json
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import fields
@@ -11,9 +10,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow
-import pyarrow.parquet
 import shapely
 
+from geodistrict.io.outputs.parquet import geo_notes, load_columns, shapes_of, write_columns
 from geodistrict.io.outputs.roads import load_roads, write_roads
 from geodistrict.io.outputs.tables import attributes, write_csv
 from geodistrict.records.demand import Demand
@@ -38,10 +37,8 @@ def write_hours(record: HoursRecord, demand: Demand, folder: Path) -> None:
         table = getattr(survey, name).T.astype(np.float32)
         columns[name] = pyarrow.FixedSizeListArray.from_arrays(table.ravel(), table.shape[1])
     columns["geometry"] = shapely.to_wkb(survey.shapes)
-    geometry = {"encoding": "WKB", "geometry_types": [], "crs": demand.crs.to_json_dict()}
-    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": geometry}}
     scalars = {name: str(getattr(survey, name)) for name in _SCALARS}
-    _write(columns, scalars | {"geo": json.dumps(geo)}, folder / "atoms.parquet")
+    write_columns(columns, scalars | geo_notes(demand.crs), folder / "atoms.parquet")
 
     if record.roads:
         write_roads(record.roads, folder / "roads.parquet")
@@ -50,7 +47,7 @@ def write_hours(record: HoursRecord, demand: Demand, folder: Path) -> None:
         columns |= {"loads": orders.loads, "minutes": orders.minutes}
         dates = "" if orders.dates is None else " ".join(np.datetime_as_string(orders.dates, "D"))
         present = {name: values for name, values in columns.items() if values is not None}
-        _write(present, {"dates": dates}, folder / "orders.parquet")
+        write_columns(present, {"dates": dates}, folder / "orders.parquet")
     if record.daily is not None:
         write_csv(record.daily, folder / "daily.csv")
     if record.territories is not None:
@@ -68,14 +65,14 @@ def read_hours(
 ) -> HoursRecord:
     """Load what `write_hours` saved. `reading` opens a file, and explains its faults."""
     with reading("atoms.parquet") as path:
-        table, notes = _read(path)
+        table, notes = load_columns(path)
         values: dict[str, Any] = {name: np.array(table[name]) for name in _vectors()}
         values |= {name: float(notes[name]) for name in _SCALARS}
         for name in BY_DEPOT:
             flat = np.array(table[name].combine_chunks().flatten(), dtype=float)
             values[name] = np.ascontiguousarray(flat.reshape(len(table), depots).T)
         xy = np.column_stack([table["x"], table["y"]])
-        survey = Survey(shapes=shapely.from_wkb(table["geometry"].to_numpy()), xy=xy, **values)
+        survey = Survey(shapes=shapes_of(table), xy=xy, **values)
         labels, locks, territory = (np.array(table[name], dtype=np.intp) for name in _ATOM_COLUMNS)
         titles = [title for title in table.column_names if title.startswith(_ATTRIBUTE)]
         amounts = {title.removeprefix(_ATTRIBUTE): np.array(table[title]) for title in titles}
@@ -95,7 +92,7 @@ def read_hours(
 
 
 def _read_orders(path: Path, demand: Demand) -> Orders:
-    table, notes = _read(path)
+    table, notes = load_columns(path)
     xy, day = np.column_stack([table["x"], table["y"]]), np.array(table["day"], dtype=np.intp)
     dates = np.array(notes["dates"].split(), dtype="datetime64[D]") if notes["dates"] else None
     loads, minutes = (
@@ -111,19 +108,3 @@ def _vectors() -> list[str]:
     """The survey's fields that hold one number for each atom."""
     others = (*_SCALARS, *BY_DEPOT, "shapes", "xy")
     return [field.name for field in fields(Survey) if field.name not in others]
-
-
-def _write(columns: dict[str, Any], notes: dict[str, str], path: Path) -> None:
-    with path.open("wb") as file:
-        table = pyarrow.table(columns, metadata=notes)
-        pyarrow.parquet.write_table(
-            table, file, compression="zstd", use_dictionary=False, write_page_checksum=True
-        )
-
-
-def _read(path: Path) -> tuple[Any, dict[str, str]]:
-    content = pyarrow.BufferReader(path.read_bytes())
-    table = pyarrow.parquet.ParquetFile(content, page_checksum_verification=True).read()
-    return table, {
-        key.decode(): text.decode() for key, text in (table.schema.metadata or {}).items()
-    }
