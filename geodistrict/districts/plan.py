@@ -18,7 +18,6 @@ from geodistrict.workload.cases import WorstCase
 
 if TYPE_CHECKING:
     import folium
-    import geopandas as gpd
     from matplotlib.axes import Axes
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -63,11 +62,6 @@ class Plan(PlanRecord):
     def lower_bound_hours(self) -> float | None:
         """No partition of any shape has fewer `hours`, by the plan's own table."""
         return self.summary.get("lower_bound_hours")
-
-    @property
-    def territories(self) -> "gpd.GeoDataFrame | None":
-        """A row for each driver's territory, if the districts were split."""
-        return self.in_hours.territories if self.in_hours else None
 
     @property
     def lower_bound_km(self) -> float | None:

@@ -35,8 +35,8 @@ def among_districts(plan: PlanRecord, hits: Hits, xy: Floats) -> Ints:
 def territories_at(plan: PlanRecord, xy: Floats, district: Ints) -> Ints:
     """Each point's territory, which is one of its `district`'s; -1 where that has none."""
     assert plan.in_hours
-    assert plan.in_hours.territories is not None
-    shapes, owners = plan.in_hours.territories.geometry.to_numpy(), territory_depots(plan)
+    assert plan.territories is not None
+    shapes, owners = plan.territories.geometry.to_numpy(), territory_depots(plan)
     territory = np.full(len(xy), -1)
     placed = np.flatnonzero(district >= 0)
     territory[placed] = _by_atom(plan, plan.in_hours.territory, xy[placed])
@@ -51,7 +51,7 @@ def territories_at(plan: PlanRecord, xy: Floats, district: Ints) -> Ints:
 
 def territory_depots(plan: PlanRecord) -> Ints:
     """Each territory's depot, as a row of the plan. Empty if it has no territories."""
-    parts = plan.in_hours.territories if plan.in_hours else None
+    parts = plan.territories
     rows = {name: row for row, name in enumerate(plan.districts["name"])}
     return np.array([] if parts is None else [rows[name] for name in parts["depot"]], dtype=np.intp)
 

@@ -45,6 +45,11 @@ class PlanRecord:
     unit_land: gpd.GeoDataFrame | None = None
 
     @property
+    def territories(self) -> gpd.GeoDataFrame | None:
+        """A row for each driver's territory, if the districts were split."""
+        return self.in_hours.territories if self.in_hours else None
+
+    @property
     def editable(self) -> bool:
         """Whether it keeps areas that can be moved from one district to another."""
         return self.in_hours is not None or self.unit_land is not None

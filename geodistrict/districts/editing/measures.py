@@ -87,7 +87,7 @@ def _in_hours(record: PlanRecord, areas: Areas) -> Tariff:
         "Routed hours": "routed_hours",
         "Vehicles needed": "vehicles_needed",
     }
-    territories = record.in_hours.territories
+    territories = record.territories
     if territories is not None:
         territories = territories.set_index("name").reindex(areas.names)
     return Tariff(

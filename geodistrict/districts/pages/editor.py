@@ -25,8 +25,7 @@ def make_editable(chart: folium.Map, record: PlanRecord) -> None:
         )
     if not record.in_hours and _cuts_units(record, areas):
         notes.append("The districts cut through units. Here each goes whole to its main district.")
-    parts = record.in_hours.territories if record.in_hours else None
-    parts = record.districts if parts is None else parts
+    parts = record.districts if record.territories is None else record.territories
     colours = dict(zip(parts["name"], district_colours(parts.geometry.to_numpy()), strict=True))
     first, second, _ = atom_borders(areas.shapes, areas.middles)
     seats = find_seats(areas.shapes, shapely.get_coordinates(record.depots.geometry))

@@ -17,7 +17,7 @@ _COMPASS = "east north-east north north-west west south-west south south-east"
 def plan_sheets(record: PlanRecord) -> str:
     """The text of sheets.html, for a plan in hours or of whole units."""
     areas = Areas.of(record)
-    territories = record.in_hours.territories if record.in_hours else None
+    territories = record.territories
     parts = record.districts if territories is None else territories
     maps, numbers = CloseUps(record, parts), {name: k for k, name in enumerate(areas.names)}
     ids, stops = np.array(areas.ids, dtype=object), _stops(record, len(areas.ids))

@@ -51,8 +51,8 @@ def export_districts(
         territories: Write the territories alone.
     """
     layers = {} if territories else {"districts": record.districts}
-    if record.in_hours and record.in_hours.territories is not None:
-        layers["territories"] = record.in_hours.territories
+    if record.territories is not None:
+        layers["territories"] = record.territories
     first = next(iter(layers.values()))
     writers = {
         ".shp": lambda draft: _write_shapefile(first, draft.with_suffix(".shp")),

@@ -121,7 +121,7 @@ def _route_colours(routed: RoutedDay) -> list[str]:
 
 
 def _land(plan: PlanRecord) -> Layer:
-    parts = plan.in_hours.territories if plan.in_hours else None
+    parts = plan.territories
     title, frame = ("Districts", plan.districts) if parts is None else ("Territories", parts)
     shapes = frame.geometry.to_numpy()
     marks = [

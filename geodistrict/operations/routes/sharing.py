@@ -146,7 +146,7 @@ def teams(
     plan: PlanRecord | None, xy: Floats, owner: Ints, depots: int
 ) -> tuple[list[int], list[str] | None, list[Ints]]:
     """Those who are routed each by themselves: their depots, any territories, and their stops."""
-    parts = plan.in_hours.territories if plan and plan.in_hours else None
+    parts = plan.territories if plan else None
     if plan is None or parts is None:
         return list(range(depots)), None, [np.flatnonzero(owner == k) for k in range(depots)]
     homes, territory = territory_depots(plan).tolist(), territories_at(plan, xy, owner)
