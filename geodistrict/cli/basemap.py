@@ -28,6 +28,3 @@ class TileOptions:
     def choice(self) -> bool | str:
         """The `basemap` argument of the Python functions."""
         return self.tiles or self.basemap
-
-
-Tiles = TileOptions

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.basemap import TileOptions
 from geodistrict.cli.options import Output, grouped
-from geodistrict.cli.plan import search_display
+from geodistrict.cli.terminal import search_display
 
 _FOLDER = Path("ramsey-demo")
 
@@ -27,7 +27,7 @@ def in_own_folder(command: Callable[..., None]) -> Callable[..., None]:
 
 @grouped
 def demo(
-    tiles: Tiles,
+    tiles: TileOptions,
     output: Output = _FOLDER,
     roads: Annotated[
         bool,

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from geodistrict.cli.basemap import Tiles
-from geodistrict.cli.hours import routing_workers
+from geodistrict.cli.basemap import TileOptions
+from geodistrict.cli.hours import HoursTimeLimit, routing_workers
 from geodistrict.cli.options import Output, PlanFolder, Workers, grouped
-from geodistrict.cli.plan import search_display
+from geodistrict.cli.terminal import search_display
 
 
 @grouped
@@ -15,7 +15,7 @@ def edit(
     plan: PlanFolder,
     edits: Annotated[str, Argument(metavar="EDITS", help="The table that map.html downloads.")],
     output: Output,
-    tiles: Tiles,
+    tiles: TileOptions,
     workers: Workers,
     rebalance: Annotated[
         bool, Option("--rebalance", help="Level the work again, around locked and moved areas.")
@@ -24,9 +24,7 @@ def edit(
         int | None,
         Option(metavar="N", min=0, help="In hours, days to route. By default, as the plan had."),
     ] = None,
-    time_limit: Annotated[
-        float, Option(metavar="S", help="In hours, stop routing and moving after so many seconds.")
-    ] = 120,
+    time_limit: HoursTimeLimit = 120,
 ) -> None:
     """Apply the edits made on a plan's map."""
     from geodistrict.cli.results import deliver

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from geodistrict.cli.basemap import Tiles
-from geodistrict.cli.hours import Hours, OrderLog, RoadFile, routing_workers
+from geodistrict.cli.basemap import TileOptions
+from geodistrict.cli.hours import Hours, HoursTimeLimit, OrderLog, RoadFile, routing_workers
 from geodistrict.cli.options import (
     Against,
     Depots,
@@ -16,7 +16,7 @@ from geodistrict.cli.options import (
     Workload,
     grouped,
 )
-from geodistrict.cli.plan import search_display
+from geodistrict.cli.terminal import search_display
 
 
 @grouped
@@ -32,7 +32,7 @@ def evaluate(
     ],
     whole: WholeUnits,
     output: Output,
-    tiles: Tiles,
+    tiles: TileOptions,
     workers: Workers,
     districts_layer: Annotated[
         str | None, Option(metavar="NAME", help="The district file's layer or sheet.")
@@ -42,9 +42,7 @@ def evaluate(
         float | None,
         Option(metavar="SHARE", help="Realign by whole units, moving at most this much demand."),
     ] = None,
-    time_limit: Annotated[
-        float, Option(metavar="S", help="In hours, stop routing and moving after so many seconds.")
-    ] = 120,
+    time_limit: HoursTimeLimit = 120,
 ) -> None:
     """Score existing districts, compare them, or realign them."""
     from geodistrict.cli.results import deliver

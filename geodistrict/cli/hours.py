@@ -4,6 +4,8 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
+from typer import Option
+
 from geodistrict.cli.options import Crs, Inputs, Seed, WholeUnits, Workers, option, say_afterwards
 from geodistrict.errors import InputError
 
@@ -147,6 +149,9 @@ class Hours:
         return vars(self) | {"territories": drivers, "balance": self.balance or None}
 
 
+HoursTimeLimit = Annotated[
+    float, Option(metavar="S", help="In hours, stop routing and moving after so many seconds.")
+]
 Slack = Annotated[
     float | None,
     option("SHARE", "Seek the least total hours, with the busiest within this share of its least."),

@@ -1,11 +1,6 @@
 """`geodistrict plan`: design the districts."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from math import inf, log
-from typing import Any
-
-from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.basemap import TileOptions
 from geodistrict.cli.hours import Hours, OrderLog, RoadFile, Slack, routing_workers
 from geodistrict.cli.options import (
     Against,
@@ -18,7 +13,7 @@ from geodistrict.cli.options import (
     Workload,
     grouped,
 )
-from geodistrict.cli.terminal import progress_bar, waiting
+from geodistrict.cli.terminal import search_display, waiting
 
 
 @grouped
@@ -32,7 +27,7 @@ def plan(
     search: Search,
     whole: WholeUnits,
     output: Output,
-    tiles: Tiles,
+    tiles: TileOptions,
     workers: Workers,
     against: Against = None,
     slack: Slack = None,
@@ -58,24 +53,3 @@ def plan(
             slack=slack, executor=executor, **hours.arguments,
         )  # fmt: skip
     deliver(result, output, basemap=tiles.choice)
-
-
-@contextmanager
-def search_display(gap: float, time_limit: float = inf) -> Iterator[Callable[[Any], None]]:
-    """A bar that fills as the gap closes, on a log scale; or in hours, with each stage."""
-    with progress_bar("Searching") as update:
-
-        def show(now: Any) -> None:
-            if hasattr(now, "stage"):
-                steps = f", {now.done:,} of {now.total:,}" if now.total else ""
-                update(now.done, now.total, now.stage + steps)
-                return
-            remark = "measuring the first plan"
-            if now.upper < inf:
-                remark = f"{now.lower / 1000:.5g} to {now.upper / 1000:.5g} km, gap {now.gap:.2%}"
-                remark += f", node {now.nodes:,}"
-            if now.gap <= gap or now.seconds > time_limit:
-                remark = "done; now finishing and scoring the districts"
-            update(-log(max(now.gap, gap)), -log(gap), remark)
-
-        yield show

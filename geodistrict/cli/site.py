@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from geodistrict.cli.basemap import Tiles
+from geodistrict.cli.basemap import TileOptions
 from geodistrict.cli.hours import Hours, OrderLog, RoadFile, Slack, routing_workers
 from geodistrict.cli.options import (
     Against,
@@ -18,7 +18,7 @@ from geodistrict.cli.options import (
     grouped,
     option,
 )
-from geodistrict.cli.plan import search_display
+from geodistrict.cli.terminal import search_display
 
 
 @grouped
@@ -33,7 +33,7 @@ def site(
     search: Search,
     whole: WholeUnits,
     output: Output,
-    tiles: Tiles,
+    tiles: TileOptions,
     workers: Workers,
     candidates: Annotated[
         Path | None, option("FILE", "Sites, listed as depots are. By default, proposed places.")

@@ -5,7 +5,8 @@ import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from math import inf, log
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from geodistrict.sweeps import Counter
@@ -99,3 +100,24 @@ def _meanwhile(job: Callable[[threading.Event], None]) -> Iterator[None]:
     finally:
         done.set()
         thread.join()
+
+
+@contextmanager
+def search_display(gap: float, time_limit: float = inf) -> Iterator[Callable[[Any], None]]:
+    """A bar that fills as the gap closes, on a log scale; or in hours, with each stage."""
+    with progress_bar("Searching") as update:
+
+        def show(now: Any) -> None:
+            if hasattr(now, "stage"):
+                steps = f", {now.done:,} of {now.total:,}" if now.total else ""
+                update(now.done, now.total, now.stage + steps)
+                return
+            remark = "measuring the first plan"
+            if now.upper < inf:
+                remark = f"{now.lower / 1000:.5g} to {now.upper / 1000:.5g} km, gap {now.gap:.2%}"
+                remark += f", node {now.nodes:,}"
+            if now.gap <= gap or now.seconds > time_limit:
+                remark = "done; now finishing and scoring the districts"
+            update(-log(max(now.gap, gap)), -log(gap), remark)
+
+        yield show
