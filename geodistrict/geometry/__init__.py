@@ -1,1 +1,1 @@
-"""Polygons, power cells and triangle meshes, in one length unit."""
+"""Polygons, power cells, triangle meshes and atoms, in one length unit."""

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from geodistrict.travel.roads import RoadTravel
 
 _LEAST_MARGIN_M, _MARGIN_SHARE = 10_000.0, 0.25
-_LOST_M = 25_000.0
+LOST_M = 25_000.0
+"""No road reaches a point that is farther than this from them all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ class Roads:
         """
         start, end = self._locate(origins, "origins"), self._locate(destinations, "destinations")
         seconds = self.travel(self.crs).matrix(start, end).seconds
-        seconds[start.gap > _LOST_M] = seconds[:, end.gap > _LOST_M] = np.inf
+        seconds[start.gap > LOST_M] = seconds[:, end.gap > LOST_M] = np.inf
         return seconds
 
     def travel(self, crs: pyproj.CRS) -> "RoadTravel":
@@ -98,9 +99,9 @@ class Roads:
             raise InputError(f"Some {noun} are not points. Drop them, or give their centroids.")
         xy = _moved(shapely.get_coordinates(shapes), points.crs, self.crs)
         spots = self.travel(self.crs).locate(np.where(np.isfinite(xy), xy, -1e9))
-        if lost := np.count_nonzero(spots.gap > _LOST_M):
+        if lost := np.count_nonzero(spots.gap > LOST_M):
             message = (
-                f"{lost:,} of the {len(xy):,} {noun} lie over {_LOST_M / 1000:g} km from the roads "
+                f"{lost:,} of the {len(xy):,} {noun} lie over {LOST_M / 1000:g} km from the roads "
                 f"of {self.source['file']}. Check their positions and their CRS."
             )
             if lost > len(xy) / 2:

@@ -1,1 +1,1 @@
-"""How long a trip takes: in straight lines, on a road graph, or by a given table."""
+"""How long a trip takes: in straight lines, or on a road graph."""

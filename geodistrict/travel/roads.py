@@ -1,6 +1,5 @@
 """Travel on a road network."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import cast
 
@@ -9,6 +8,7 @@ import shapely
 
 from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.errors import InputError
+from geodistrict.sweeps import cores
 from geodistrict.travel import quickest
 from geodistrict.travel.graph import RoadGraph, RoadSpots, number_nodes
 from geodistrict.travel.model import Spots, Trips
@@ -135,7 +135,7 @@ def _table(graph: RoadGraph, reverse: RoadGraph, origins: Spots, targets: Spots)
     if len(origins) <= 2:
         fill(slice(None))
         return table
-    with reverse.labels() as ahead, ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as threads:
+    with reverse.labels() as ahead, ThreadPoolExecutor(min(cores(), 8)) as threads:
         steered = len(origins) > _BATCH and len(targets) < _DENSE_TARGETS
         if steered:
             # One search back from all targets keeps the others from straying. Any horizon is

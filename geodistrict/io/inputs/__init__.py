@@ -1,1 +1,1 @@
-"""From rows to demand, depots, units and stops."""
+"""From rows to demand, orders, depots, units, stops, roads and times."""

@@ -9,7 +9,7 @@ import shapely
 from geodistrict.arrays import Bools, Floats, Ints, Shapes
 from geodistrict.errors import InputError
 from geodistrict.records.plan import PlanRecord
-from geodistrict.records.roads import Roads
+from geodistrict.records.roads import LOST_M, Roads
 from geodistrict.search.atoms.hours import FAR_FROM_ROAD_M
 from geodistrict.text import round_number
 from geodistrict.travel.model import Spots, Travel
@@ -20,8 +20,6 @@ from geodistrict.vehicles.routes.problem import Problem, Route
 if TYPE_CHECKING:
     from geodistrict.io.notes import Notes
 
-LOST_M = 25_000.0
-"""No road reaches a stop that is farther than this from them all."""
 
 NO_LEGS = "The plan was made from a table of times, which has no trips from stop to stop."
 

@@ -85,11 +85,6 @@ class Problem:
         """The service times, or zeros."""
         return np.zeros(len(self.points)) if self.service is None else self.service
 
-    @property
-    def shortfall(self) -> float:
-        """The most by which rounding can make a leg shorter than the straight line."""
-        return {"nearest": self.step / 2, "down": self.step}.get(self.rounding, 0.0)
-
     def label(self, stop: int) -> str:
         """What a message calls a stop."""
         return f"stop {stop}" if self.labels is None else str(self.labels[stop])

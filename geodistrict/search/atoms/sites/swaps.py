@@ -53,18 +53,7 @@ def swap_costs(problem: SiteProblem, chosen: Ints, among: Ints | None = None) ->
 def runners_up(problem: SiteProblem, chosen: Ints) -> list[Swap]:
     """The best stand-in for each chosen site that has one, while the others stay."""
     totals = swap_costs(problem, chosen)
-    return _listed(totals, chosen, np.arange(len(chosen)), totals.argmin(axis=1))
-
-
-def best_swaps(problem: SiteProblem, chosen: Ints, count: int) -> list[Swap]:
-    """The cheapest `count` swaps, the cheapest first."""
-    totals = swap_costs(problem, chosen)
-    cheapest = totals.argsort(axis=None, kind="stable")[:count]
-    return _listed(totals, chosen, *np.divmod(cheapest, totals.shape[1]))
-
-
-def _listed(totals: Floats, chosen: Ints, places: Ints, rows: Ints) -> list[Swap]:
-    swaps = map(Swap, chosen[places].tolist(), rows.tolist(), totals[places, rows].tolist())
+    swaps = map(Swap, chosen.tolist(), totals.argmin(axis=1).tolist(), totals.min(axis=1).tolist())
     return [swap for swap in swaps if swap.cost < np.inf]
 
 

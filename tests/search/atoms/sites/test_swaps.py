@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from geodistrict.search.atoms.sites.problem import Quota, pose_sites
-from geodistrict.search.atoms.sites.swaps import best_swaps, runners_up, swap_costs
+from geodistrict.search.atoms.sites.swaps import runners_up, swap_costs
 from tests.search.atoms.sites.tables import KINDS, score, table
 
 
@@ -19,15 +19,12 @@ def test_every_swap_costs_what_a_fresh_sum_does(kind):
             if closes != 2 and (closes < 5) == (opens < 5):
                 expected[place, opens] = score(costs, {*chosen, opens} - {closes}, fixed)
     assert swap_costs(problem, chosen) == pytest.approx(expected, rel=1e-12)
-    cheapest = [swap.cost for swap in best_swaps(problem, chosen, 100)]
-    assert cheapest == pytest.approx(np.sort(expected[expected < np.inf]), rel=1e-12)
 
 
 def test_runners_up_on_a_line():
     places = np.array([0, 1, 3, 20, 21, 25])
     problem = pose_sites(abs(places[:, None] - places), 2)
     assert runners_up(problem, np.array([1, 4])) == [(1, 0, 9), (4, 3, 9)]
-    assert best_swaps(problem, np.array([1, 4]), 3) == [(1, 0, 9), (4, 3, 9), (1, 2, 10)]
 
 
 def test_a_lone_site_has_a_runner_up_and_a_kept_one_has_none():
