@@ -49,11 +49,11 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float, str], None]]:
             nonlocal latest
             latest = remark
 
-        def log(done: threading.Event) -> None:
+        def tell(done: threading.Event) -> None:
             while not done.wait(5):
                 print(f"{label}: {latest}", file=sys.stderr, flush=True)
 
-        with _meanwhile(log):
+        with _meanwhile(tell):
             yield note
         return
 

@@ -31,6 +31,7 @@ from geodistrict.travel.straight import DETOUR
 def stop_source(
     demand: Demand | Orders, options: HoursOptions, assumed: list[str]
 ) -> CensusStops | LoggedStops:
+    """The census or the log, with the minutes at a stop."""
     minutes = usual.SERVICE_MINUTES if options.service is None else options.service
     logged = demand.minutes if isinstance(demand, Orders) else None
     if options.service is None and (logged is None or np.isnan(logged).any()):
@@ -70,6 +71,7 @@ def _census_for(orders: Orders, census: Demand) -> Density:
 
 
 def roads_around(source: Any, demand: Demand | Orders, depots: gpd.GeoDataFrame) -> Roads:
+    """Those near the region and the depots, read if they are a file."""
     from geodistrict.io.inputs.roads import read_roads
 
     if not isinstance(source, Roads):
@@ -80,6 +82,7 @@ def roads_around(source: Any, demand: Demand | Orders, depots: gpd.GeoDataFrame)
 
 
 def given_times(source: Any, names: list[str], units: UnitMap | None, notes: Notes) -> Floats:
+    """The round trips of `--times`."""
     from geodistrict.io.inputs.travel_times import read_times
 
     if units is None:

@@ -68,7 +68,9 @@ class CloseUps:
         if not len(rows):
             return []
         lines = shapely.clip_by_rect(self._roads[rows], *frame)
-        lines = shapely.simplify(lines, (frame[2:] - frame[:2]).max() / 1500, False)
+        lines = shapely.simplify(
+            lines, (frame[2:] - frame[:2]).max() / 1500, preserve_topology=False
+        )
         kept = np.cumsum(shapely.get_num_coordinates(lines)) <= self._corners
         return [
             Mark(_joined(lines[kept & which]), style)

@@ -76,7 +76,7 @@ class Survey:
     @cached_property
     def wild(self) -> Bools:
         """Open water and bare mountains: the atoms with no demand, far from any road."""
-        return (self.shares == 0) & (self.access_m > 2 * FAR_FROM_ROAD_M)
+        return np.asarray((self.shares == 0) & (self.access_m > 2 * FAR_FROM_ROAD_M))
 
     @cached_property
     def at_stop(self) -> Floats:

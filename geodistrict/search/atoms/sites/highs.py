@@ -12,6 +12,7 @@ from scipy import sparse
 from geodistrict.arrays import Floats, Ints
 from geodistrict.errors import GeodistrictError
 from geodistrict.search.atoms.sites.problem import SiteProblem
+from geodistrict.sweeps import result_of
 
 _Status = highspy.HighsModelStatus
 
@@ -52,7 +53,7 @@ class SiteProgram:
         # all its solvers share one lock.
         with ThreadPoolExecutor(1) as pool:
             try:
-                pool.submit(self._run).result()
+                result_of(pool.submit(self._run))
             finally:
                 stop = True
                 pool.shutdown()
