@@ -143,7 +143,7 @@ def read_minutes(
             )
         title = titles[0] if titles else None
     else:
-        title = _named(table, wanted, name, "--service")
+        title = _named(table, wanted, name, "--service-column")
     if title is None:
         return None, None
     minutes = read_durations(table, title, name=name)

@@ -126,6 +126,8 @@ def test_only_a_plain_title_gives_minutes_of_service():
     table = log(each=2, service="Express", response_minutes=7, stay=["5 min", ""])
     assert gd.read_orders(table).minutes is None
     np.testing.assert_array_equal(gd.read_orders(table, service="stay").minutes, [5, np.nan])
+    with pytest.raises(gd.InputError, match="Give --service-column one of"):
+        gd.read_orders(table, service="dwell")
 
 
 def zip_areas():
