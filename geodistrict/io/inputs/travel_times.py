@@ -65,7 +65,7 @@ def _table(source: Source, notes: Notes) -> tuple[pd.DataFrame, str, float]:
 
     def remember(row: list[str]) -> bool:
         top.append(row)
-        return False
+        return _is_long_header(row)
 
     if isinstance(source, pd.DataFrame):
         labelled = source.index.dtype.kind != "i" or source.index.name is not None
@@ -84,6 +84,12 @@ def _table(source: Source, notes: Notes) -> tuple[pd.DataFrame, str, float]:
     heading = " ".join(top[0]) if table.attrs.get("header_row", 1) > 1 else ""
     unit = re.search(r"(?i)(\bin |\()(seconds|hours)\b", heading)
     return table, name, (unit and seconds_in(unit[2])) or 60.0
+
+
+def _is_long_header(row: list[str]) -> bool:
+    """Whether a row titles two places and a time. A row of times has digits."""
+    places = [title for title in row if says(title, _PLACE) and not is_time(title)]
+    return len(places) == 2 and any(map(is_time, row)) and not re.search(r"\d", "".join(row))
 
 
 def _fill_long(

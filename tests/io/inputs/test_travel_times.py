@@ -44,6 +44,7 @@ def read(tmp_path):
         "from,to,minutes / N,1,0.5 / 1,N,1.5 / N,2,2 / 1,S,3 / S,2,1 / 2,S,7 / S,3,5 / N,S,9",
         "depot,unit,direction,min / N,1,out,2 / N,1,back,0 / N,2,out,2 / S,1,out,3 / S,2,back,4 / "
         "S,3,out,5",
+        "Trip,,Values / depot,unit,minutes / N,1,1 / N,2,2 / S,1,3 / S,2,4 / S,3,5",
         "unit,N,S / 01,1,3 / 02,2,4 / 03,,5",
         "unit,name,S (seconds),N (min) / 01,a,180,1 / 02,b,240,2 / 03,c,300,-",
         "Times in seconds /  / ,N,S / 01,60,180 / 02,120,240 / 03,,300",
