@@ -17,7 +17,8 @@ from geodistrict.search.atoms.hours import Survey
 from geodistrict.vehicles.routes.timed import Driven, Errand, drive_errands
 
 _MOST_DAYS, _MOST_SAMPLED = 40, 200_000
-_STOPS_A_ROUND, _LARGEST_PART = 15_000, 400
+_STOPS_A_ROUND, _LARGEST_PART = 30_000, 400
+_ROUGH = 3
 _LEG_SCALES = 0.3, 3.0
 
 
@@ -85,8 +86,8 @@ def days_to_route(survey: Survey, labels: Ints, depots: Ints) -> Ints:
     trip = np.nan_to_num(survey.seconds[depot, atom], posinf=0)
     count, driving = summed(np.ones(len(atom))), summed(survey.per_stop(depot, atom)[0])
     mean, square = (summed(each) / count.clip(1e-9) for each in (trip, trip**2))
-    # A leg is about half as uncertain as it is long, and the day's last trip is of any fullness.
-    variance = summed(survey.leg[atom] ** 2) / 3
+    # A leg is nearly as uncertain as it is long, and the day's last trip is of any fullness.
+    variance = summed(survey.leg[atom] ** 2) / 2
     variance += (square / 12 + square - mean**2) * count.clip(0, 1)
     allowed = np.minimum(0.01 * (driving + summed(survey.stay[atom])), 0.025 * driving)
     days = np.clip(variance / (allowed**2).clip(1e-9), 2, _MOST_DAYS * max(1, 30 / survey.stops))
@@ -102,16 +103,20 @@ def route_days(
     *,
     days: int | None,
     use: int,
+    rough: bool,
     executor: Executor | None,
     progress: Callable[[int, int], None],
     known: dict[Any, Driven],
 ) -> Check:
     """Route some days. `labels` gives each atom's district or -1, and `depots` each one's depot.
 
-    Stops that a depot has served before are not routed again: `known` keeps their routes.
+    Stops that a depot has served before are not routed again: `known` keeps their routes. A
+    `rough` round, which another will follow, takes fewer days unless `days` are given.
     """
     travel, count = surveyor.travel, len(depots)
     each_days = days_to_route(survey, labels, depots) if days is None else np.full(count, days)
+    if rough and days is None:
+        each_days = -(each_days // -_ROUGH)
     sampled = surveyor.source.days(int(each_days.max()), use, surveyor.seed)
     xy, loads, stays = (np.concatenate(each) for each in zip(*sampled, strict=True))
     atom = atom_of(survey.shapes, xy)

@@ -109,7 +109,7 @@ class HoursDraft:
         """The district that each depot stands in, or -1."""
         return np.append(labels, -1)[self._stands]
 
-    def route(self, layout: Layout, use: int) -> Check | None:
+    def route(self, layout: Layout, use: int, *, rough: bool = False) -> Check | None:
         """Routed days, unless none are wanted or the time is up."""
         labels, owners = layout.routed(len(self.depots))
         days = self.given.options.check_days
@@ -120,12 +120,12 @@ class HoursDraft:
                 return route_days(
                     self.given.surveyor, self.survey, labels, owners, days=days, use=use,
                     executor=self.given.options.executor, progress=self.watch.count,
-                    known=self._routed,
+                    known=self._routed, rough=rough,
                 )  # fmt: skip
         return None
 
-    def correct(self, layout: Layout) -> Check | None:
+    def correct(self, layout: Layout, *, rough: bool = False) -> Check | None:
         """Make the table meet routed days in some districts."""
-        if check := self.route(layout, FITTING):
+        if check := self.route(layout, FITTING, rough=rough):
             self.survey = check.corrected(self.survey, layout.routed(len(self.depots))[0])
         return check

@@ -22,7 +22,7 @@ from geodistrict.workload import model_kind
 # Points of the curve, as shares of the way from the balanced plan to the nearest-depot plan.
 _CURVE = (0.02, 0.06, 0.15, 0.3, 0.6)
 _HARD_ATOMS = 5
-_SETTLINGS, _TIPPED = 4, 0.008
+_SETTLINGS, _TIPPED = 2, 0.008
 
 
 class HoursSearch:
@@ -38,18 +38,18 @@ class HoursSearch:
         """The plan, and the routed days that the draft's table was last made to meet."""
         draft = self.draft
         layout = self.solve()
-        if not (check := draft.correct(layout)):
+        # A correction after the last search could break what that search has kept to.
+        promised = layout.owners is not None or draft.given.options.slack is not None
+        settling = not (promised or draft.rules.goal(draft.survey).limits)
+        if not (check := draft.correct(layout, rough=settling)):
             return layout, None
         layout = self.solve(layout)
-        promised = layout.owners is not None or draft.given.options.slack is not None
-        if promised or draft.rules.goal(draft.survey).limits:
-            return layout, check  # One more correction could break what the search has kept to.
-        return self._settled(layout, check)
+        return self._settled(layout, check) if settling else (layout, check)
 
     def _settled(self, layout: Layout, check: Check) -> tuple[Layout, Check]:
         """Correct the table afresh in the final districts, as `evaluate` would.
 
-        That may tip their balance, so they are levelled and routed again, a few times at most.
+        That may tip their balance, so they are levelled and routed once more.
         """
         draft, tried = self.draft, []
         fallback = layout, check, draft.survey
@@ -105,8 +105,8 @@ class HoursSearch:
         )
         if self.kind.cautious:
             return draw_cautiously(board, None, goal, self.judge, labels, self.clock)
-        better = polish(board, labels, goal, self.clock)
-        return min(labels, better, key=lambda each: (goal.breach(each), goal.value(each)))
+        moved = polish(board, labels, goal, self.clock)
+        return min(labels, moved, key=lambda each: (goal.breach(each), goal.value(each)))
 
     def judge(self, labels: Ints) -> Floats:
         """Each depot's worst case, per vehicle."""
