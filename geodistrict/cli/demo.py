@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from geodistrict.cli.basemap import TileOptions
 from geodistrict.cli.options import Output, grouped
@@ -18,15 +18,18 @@ def in_own_folder(command: Callable[..., None]) -> Callable[..., None]:
     """Give the example with streets a default folder of its own, before the guard looks at it."""
 
     @functools.wraps(command)
-    def run(*, output: Path, roads: bool, **options: Any) -> None:
-        named = roads and output == _FOLDER
-        command(output=Path("coquimbo-demo") if named else output, roads=roads, **options)
+    def run(*, context: Context, output: Path, roads: bool, **options: Any) -> None:
+        source = context.get_parameter_source("output")
+        if roads and source is not None and source.name == "DEFAULT":
+            output = Path("coquimbo-demo")
+        command(context=context, output=output, roads=roads, **options)
 
     return run
 
 
 @grouped
 def demo(
+    context: Context,
     tiles: TileOptions,
     output: Output = _FOLDER,
     roads: Annotated[

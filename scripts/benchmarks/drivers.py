@@ -15,7 +15,7 @@ from scripts.benchmarks.judging import driven_days, fresh_days, labels_in, route
 
 PLACES = "Porto Alegre", "Manhattan", "Virginia Beach"
 DRIVERS, STOPS, SETS = 12, 1000, 2
-WORKDAY, DAYS = 8, 100
+WORKDAY, DAYS = 5, 100
 
 
 def compared(city: City, seed: int) -> list[str]:
