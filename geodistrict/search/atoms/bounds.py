@@ -61,6 +61,7 @@ def whole_bound(goal: Goal, *, seconds: float) -> float:
 
     program = _Partitions(goal, goal.tables)
     pairs = len(program.objective) - 1
+    # The presolve of the HiGHS in SciPy 1.17 fails on some small tables.
     found = milp(
         program.objective,
         constraints=[
@@ -69,7 +70,12 @@ def whole_bound(goal: Goal, *, seconds: float) -> float:
         ],
         integrality=np.append(np.ones(pairs), 0),
         bounds=Bounds(0, np.append(np.ones(pairs), np.inf)),
-        options={"node_limit": _NODES, "time_limit": seconds, "mip_rel_gap": 1e-3},
+        options={
+            "presolve": False,
+            "node_limit": _NODES,
+            "time_limit": seconds,
+            "mip_rel_gap": 1e-3,
+        },
     )
     if found.status == 2:
         return np.inf
