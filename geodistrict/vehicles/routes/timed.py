@@ -122,6 +122,9 @@ def _solve(posed: _Posed, *, iterations: int | None, seed: int) -> list[Route]:
         start = savings_routes(
             problem, np.inf if problem.windows is None else problem.windows[0, 1]
         )
+        fewest = np.ceil(problem.loads.sum() / problem.capacity)
+        if iterations is None and problem.windows is None and len(start) > fewest + 1:
+            steps *= _STOPS_AN_ITERATION  # Many half-empty trips take long to pack.
         try:
             few = replace(problem, vehicles=int(1.2 * len(start)) + 1)  # Spare ones are slow.
             found = find_routes(few, iterations=steps, seed=seed, start=start).routes
