@@ -49,6 +49,7 @@ def main() -> None:
             out = Path(scratch) / "plan"
             command = ["plan", *write_inputs(Path(scratch), nodes, depots), "-o", out]
             command += ["--customers", stops, "--capacity", CAPACITY, "--service", SERVICE]
+            command += ["--time-limit", 1200]
             for label, extra in ("no", ["--check-days", 0]), ("yes", []):
                 baseline = python(IMPORTS, runs=3).seconds
                 cost = geodistrict(*command, *extra, runs=3 if name == "city" else 1)
