@@ -25,6 +25,7 @@ def busiest(plan):
     return plan.hours or plan.workload_km
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "options"), [(in_hours, FLEET), (in_lines, {"t": 1, "model": "near-census"})]
 )
@@ -42,6 +43,7 @@ def test_an_edit_scores_as_evaluate_scores_the_same_units(make, options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [in_hours, in_lines, from_orders, on_roads])
 def test_a_folder_is_enough_and_an_edit_that_moves_nothing_changes_no_figure(make, tmp_path, cli):
     before = make()

@@ -290,6 +290,7 @@ def test_leaving_asks_first_only_while_edits_are_unsaved(user_of):
     assert asked.value.type == "beforeunload"
 
 
+@pytest.mark.slow
 def test_a_table_loads_whole_or_not_at_all_and_as_the_command_reads_it(user_of):
     user = user_of(in_hours(territories=2))
     from_excel = "Unit;Depot;Lock\r\n0;b;\r\n9;C;x\r\n".encode("utf-16")

@@ -114,6 +114,7 @@ def test_the_cost_of_keeping_depots_inside_is_what_freeing_them_saves():
     assert kept.summary["kept_inside"]["cost"] == pytest.approx(kept.hours / free.hours - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [name for name in MODELS if name != "census"])
 def test_a_cautious_plan_has_the_lighter_worst_case_and_a_bound_below_it(model):
     depots, demand = depots_at((1, 1), (4, 3), (8, 8)), census()

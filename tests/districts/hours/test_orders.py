@@ -20,6 +20,7 @@ def steady(days=30, stops=100, seed=0):
     return list(np.random.default_rng(seed).uniform(0.2, 9.8, (days, stops, 2)))
 
 
+@pytest.mark.slow
 def test_an_address_is_never_split_and_assign_agrees():
     day = np.vstack([np.tile([4.9, 5], (60, 1)), steady(1, 40)[0]])
     log = log_of([day]).drop(columns="date")

@@ -75,6 +75,7 @@ def test_an_attribute_agrees_with_an_integer_program_within_the_gap():
     )
 
 
+@pytest.mark.slow
 def test_slack_agrees_with_an_integer_program_within_the_gap():
     plan = in_units(depots_at(*THREE), slack=0.2)
     slack = plan.summary["slack"]

@@ -91,6 +91,7 @@ def command(cli, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_the_command_tells_its_choice_and_replaces_an_earlier_range(command, tmp_path):
     assert "The last depot saves" in command("--open", "0:1", "-o", "1").out
     assert (tmp_path / "1/site_range.csv").exists()

@@ -80,11 +80,13 @@ def test_a_swap_is_adopted_where_no_districts_of_the_least_total_are_as_light():
     assert facts["lower_bound_hours"] == pytest.approx(town.total([0, 1]), rel=2e-5)
 
 
+@pytest.mark.slow
 def test_slack_keeps_the_least_total_unless_a_swap_saves_more_than_that():
     plan = lopsided().site(open=2, free_depots=True, slack=0.6)
     assert list(plan.depots["name"]) == ["S0", "S1"]
 
 
+@pytest.mark.slow
 def test_a_range_has_each_optimum_and_plans_the_number_that_pays():
     town = Timed(6, fixed_hours=[3.3] * 7)
     plan = town.site(1, open="0:3")
