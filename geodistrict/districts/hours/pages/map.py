@@ -24,7 +24,7 @@ from geodistrict.report.maps.svg import round_step
 from geodistrict.report.maps.web import web_map
 
 _ROAD_CORNERS = 24_000
-_CUT_OFF, _WILD = f"{ALERT}80", "#ffffffb8"
+_CUT_OFF, _WILD = f"{ALERT}e0", "#ffffffb8"
 _ROAD_STYLES = Style(stroke="#5b3a1ad9", width=1.3), Style(stroke="#ffffffe6", width=0.8)
 
 
