@@ -5,6 +5,7 @@ and so at least the sum over atoms of min_i m_i cost_ik. Limits add multipliers 
 multipliers give a bound, so they are sought on a coarser table, and only then applied to the whole.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _MOST_PAIRS = 40_000
 # Branching on whole atoms is quick for the first table size, and worth its time for a wide gap
 # at the second. Sizes are allowed pairs of a depot and an atom.
 _WORTH_BRANCHING = (400, 1e-3), (4000, 0.03)
-_NODES, _ROUNDING = 200, 1e-9
+_NODES, _NODES_BY_PAIRS, _ROUNDING = 200, 50_000, 1e-9
 
 
 def proved_bound(goal: Goal, order: Ints, value: float, clock: Clock) -> float:
@@ -56,13 +57,13 @@ def lower_bound(goal: Goal, order: Ints) -> float:
 
 
 def whole_bound(goal: Goal, *, seconds: float) -> float:
-    """The same by branching on whole atoms, as far as a few hundred nodes get."""
+    """The same by branching on whole atoms, as far as some hundreds of nodes get."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     program = _Partitions(goal, goal.tables)
     pairs = len(program.objective) - 1
-    # The presolve of the HiGHS in SciPy 1.17 fails on some small tables.
-    found = milp(
+    solve = partial(
+        milp,
         program.objective,
         constraints=[
             LinearConstraint(program.rows, ub=program.caps),
@@ -70,13 +71,13 @@ def whole_bound(goal: Goal, *, seconds: float) -> float:
         ],
         integrality=np.append(np.ones(pairs), 0),
         bounds=Bounds(0, np.append(np.ones(pairs), np.inf)),
-        options={
-            "presolve": False,
-            "node_limit": _NODES,
-            "time_limit": seconds,
-            "mip_rel_gap": 1e-3,
-        },
     )
+    nodes = max(_NODES, _NODES_BY_PAIRS // pairs)
+    options = {"node_limit": nodes, "time_limit": seconds, "mip_rel_gap": 1e-3}
+    try:
+        found = solve(options=dict(options))
+    except ValueError:  # The presolve of the HiGHS in SciPy 1.17 fails on some small tables.
+        found = solve(options=options | {"presolve": False})
     if found.status == 2:
         return np.inf
     # HiGHS proves to its own tolerances.

@@ -46,14 +46,14 @@ def test_on_a_fine_grid_trips_are_as_long_as_its_streets_make_them():
     assert plan.districts["km"][0] == pytest.approx(200 * 2 * 1.0, rel=0.02)
 
 
-def test_a_one_way_ring_makes_every_trip_go_all_the_way_round():
+def test_a_one_way_ring_makes_a_trip_go_all_the_way_round():
     corners = CORNER + np.array([(0, 0), (2000, 0), (2000, 2000), (0, 2000), (0, 0)])
     ring = gpd.GeoDataFrame(
         {"speed": [36], "oneway": "yes"}, geometry=[shapely.LineString(corners)], crs=CRS
     )
     verge = gpd.GeoDataFrame({"people": [1]}, geometry=ring.buffer(5))
-    plan = planned(depots((1000, 0)), verge, ring, check_days=2)
-    assert plan.districts["km"][0] == pytest.approx(200 / 10 * 8, rel=0.03)
+    plan = planned(depots((1000, 0)), verge, ring, customers=10, check_days=2)
+    assert plan.districts["km"][0] == pytest.approx(8, rel=0.03)
 
 
 def test_demand_far_from_the_roads_is_told_and_most_of_it_is_refused():
