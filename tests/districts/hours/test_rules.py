@@ -56,7 +56,7 @@ def test_limits_agree_with_an_integer_program_within_the_gap():
     costs, people = plan.in_hours.survey.table.costs, squares(4)["people"].to_numpy()
     best = exact(costs, [(costs, 0, hours), (300 * people / people.sum(), 0, stops)])
     assert plan.lower_bound_hours <= best <= plan.hours * (1 + 1e-6)
-    assert plan.gap < 0.05
+    assert 1 - best / plan.hours < 0.05
     assert plan.districts["hours"][0] <= 5
     assert plan.districts["stops"][1] <= 110
 
