@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 
 import geodistrict as gd
-from geodistrict.cli.terminal import print_table
 from scripts.benchmarks.cities import CAPACITY, SERVICE
 from scripts.benchmarks.processes import IMPORTS, geodistrict, python
 from scripts.benchmarks.travel import CRS, write_metropolis
@@ -42,7 +41,6 @@ def write_inputs(folder: Path, nodes: int, depots: int) -> list[object]:
 
 
 def main() -> None:
-    rows = []
     for name in sys.argv[1:] or SIZES:
         nodes, depots, stops = SIZES[name]
         with tempfile.TemporaryDirectory() as scratch:
@@ -50,15 +48,12 @@ def main() -> None:
             command = ["plan", *write_inputs(Path(scratch), nodes, depots), "-o", out]
             command += ["--customers", stops, "--capacity", CAPACITY, "--service", SERVICE]
             command += ["--time-limit", 1200]
-            for label, extra in ("no", ["--check-days", 0]), ("yes", []):
-                baseline = python(IMPORTS, runs=3).seconds
+            for label, extra in ("without", ["--check-days", 0]), ("with", []):
+                imports = python(IMPORTS, runs=3)
                 cost = geodistrict(*command, *extra, runs=3 if name == "city" else 1)
                 plan = json.loads((out / "plan.json").read_bytes())
-                imports, gap = f"{cost.seconds / baseline:.1f}", f"{plan['gap']:.1%}"
-                rows.append(
-                    [f"{nodes:,}", str(depots), label, str(cost), imports, gap, plan["status"]]
-                )
-    print_table(["Nodes", "Depots", "Routed days", "Cost", "Imports", "Gap", "Status"], rows)
+                ending = f"gap {plan['gap']:.1%}, {plan['status']}"
+                print(f"{name}, {label} routed days: {cost.beside(imports)}; {ending}", flush=True)
 
 
 if __name__ == "__main__":

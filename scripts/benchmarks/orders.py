@@ -83,7 +83,7 @@ def virginia_beach() -> None:
 
 def a_million() -> None:
     """A generated year of orders in Porto Alegre, as a CSV file."""
-    city, rng, rows = cities()["Porto Alegre"], np.random.default_rng(0), []
+    city, rng = cities()["Porto Alegre"], np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as scratch:
         log, depots = Path(scratch) / "orders.csv", Path(scratch) / "depots.gpkg"
         city.depots().to_file(depots)
@@ -93,11 +93,10 @@ def a_million() -> None:
             table = table.set_axis(["lon", "lat"], axis=1).round(6)
             table["date"] = rng.choice(pd.date_range("2025-01-01", "2025-12-31"), count)
             table.to_csv(log, index=False)
-            baseline = python(IMPORTS, runs=3).seconds
+            imports = python(IMPORTS, runs=3)
             inputs = "--orders", log, "--depots", depots, "--roads", city.streets
             cost = geodistrict("plan", *inputs, "--capacity", CAPACITY, "-o", Path(scratch) / "out")
-            rows.append([f"{count:,}", str(cost), f"{cost.seconds / baseline:.1f}"])
-    print_table(["Orders", "Cost", "Imports"], rows)
+            print(f"{count:,} orders: {cost.beside(imports)}", flush=True)
 
 
 def main() -> None:
