@@ -12,7 +12,8 @@ XY = np.array([(x, y) for x in range(0, 500, 100) for y in range(0, 500, 100)])
 @pytest.fixture
 def graph():
     """A grid with other times each way, a one-way street, and a bent second edge."""
-    rng, graph = np.random.default_rng(0), nx.MultiDiGraph(crs=CRS)
+    # OSMnx 2.0 projects the shapes of edges only in a graph that is marked as simplified.
+    rng, graph = np.random.default_rng(0), nx.MultiDiGraph(crs=CRS, simplified=True)
     graph.add_nodes_from((at, {"x": x, "y": y}) for at, (x, y) in enumerate((CORNER + XY).tolist()))
     for a, b in np.argwhere(np.abs(XY[:, None] - XY).sum(axis=2) == 100).tolist():
         kinds = ["residential", "tertiary"] if a % 2 else "track"
