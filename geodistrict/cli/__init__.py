@@ -91,6 +91,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", GeodistrictWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # Libraries' own; of no use to a user.
         warnings.showwarning = _show_warning
         try:
             try:
