@@ -30,12 +30,11 @@ def savings_routes(problem: Problem, longest: float = np.inf) -> list[Route]:
     def driven(route: Route) -> float:
         return float(directed[(0, *route), (*route, 0)].sum())
 
-    found = []
+    saved, alone, found = apart - between, 2 * lengths[0] + problem.stays, []
     for shape in _SHAPES:
         saving = apart - shape * between
         order = np.argsort(-saving, kind="stable")[: np.count_nonzero(saving > 0)]
-        alone = 2 * lengths[0] + problem.stays
-        routes = _joined(problem, pairs[order], (apart - between)[order], alone, longest)
+        routes = _joined(problem, pairs[order], saved[order], alone, longest)
         found.append([min(route, route[::-1], key=driven) for route in routes])
     return min(found, key=lambda routes: sum(map(driven, routes)))
 
