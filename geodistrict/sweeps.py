@@ -8,7 +8,14 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager
 from typing import TypeAlias, TypeVar
 
@@ -22,6 +29,7 @@ Counter: TypeAlias = Callable[[int, int], None]
 
 _PULSE_S = 0.2  # On Windows, Ctrl-C does not end a wait that has no timeout.
 _MOST_ON_WINDOWS = 61  # It cannot wait on more processes.
+_MOST_THREADS = 8  # Each has its own memory for a search of the roads.
 
 
 def result_of(future: Future[Result]) -> Result:
@@ -79,6 +87,18 @@ def sweep(
         if progress:
             progress(len(results), len(items))
     return [results[number] for number in range(len(items))]
+
+
+def in_slices(run: Callable[[slice], Result], count: int, size: int) -> list[Result]:
+    """The result for each run of `size` rows, on a thread a core: for work that frees the GIL.
+
+    >>> in_slices(lambda rows: "abcde"[rows], 5, 2)
+    ['ab', 'cd', 'e']
+    """
+    if count <= size:
+        return [run(slice(count))]
+    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as threads:
+        return sweep(run, (slice(at, at + size) for at in range(0, count, size)), executor=threads)
 
 
 @contextmanager

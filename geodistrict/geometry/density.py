@@ -18,8 +18,10 @@ from geodistrict.geometry.polygons import (
     spread,
     triangulate,
 )
+from geodistrict.sweeps import in_slices
 
 _MANY_UNITS, _BATCH = 150_000, 4_000
+_CUTS = 2_000  # for one thread
 
 
 class Overlay(NamedTuple):
@@ -125,7 +127,9 @@ class Density:
         met[unsure] = shapely.intersects(shapes[shape[unsure]], self.units[unit[unsure]])
         shape, unit, whole = shape[met], unit[met], whole[met]
         pieces = self.units[unit]
-        pieces[~whole] = shapely.intersection(pieces[~whole], shapes[shape[~whole]])
+        pairs = np.array([pieces[~whole], shapes[shape[~whole]]])
+        cut = in_slices(lambda rows: shapely.intersection(*pairs[:, rows]), (~whole).sum(), _CUTS)
+        pieces[~whole] = np.concatenate(cut)
         return Overlay(shape, unit, pieces, whole)
 
     def unit_at(self, points: Floats) -> Ints:

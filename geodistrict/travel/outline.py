@@ -9,6 +9,7 @@ from geodistrict.arrays import Ints, Shapes
 from geodistrict.travel.network import Network
 
 _FINENESS = 1 / 5000
+_SCATTER, _QUICK_LINKS = 4, 100_000
 # Each of a plan's pages asks for the same lines.
 _MERGED: "WeakKeyDictionary[Network, dict[int, Shapes]]" = WeakKeyDictionary()
 
@@ -16,10 +17,13 @@ _MERGED: "WeakKeyDictionary[Network, dict[int, Shapes]]" = WeakKeyDictionary()
 def main_lines(network: Network, most: int) -> tuple[Shapes, Ints]:
     """Merged and simplified lines of at most `most` vertices in all, and the rank of each.
 
-    Ranks are taken whole, from the first, while they fit. Of the next, the longest lines are.
+    Ranks are taken whole, from the first, while they fit. Of the next, the longest lines are,
+    unless it has so many that they would be a scatter.
     """
     lines, ranks, known = [], [], _MERGED.setdefault(network, {})
     for rank in np.unique(network.rank).tolist():
+        if lines and np.count_nonzero(network.rank == rank) > _SCATTER * most + _QUICK_LINKS:
+            break
         if rank not in known:
             known[rank] = _merged(network, rank)
         merged = known[rank]

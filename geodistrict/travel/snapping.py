@@ -4,9 +4,11 @@ import numpy as np
 
 from geodistrict.arrays import Bools, Floats, Ints, spans, sum_by
 from geodistrict.compiled import compiled
+from geodistrict.sweeps import in_slices
 from geodistrict.travel.network import Network, z_order
 
 _LEAF = 8
+_POINTS_A_THREAD = 10_000
 _MAIN_SHARE = 0.2
 _ISLAND_M2 = 1e6
 
@@ -35,8 +37,13 @@ class Kerbs:
         piece, found = np.zeros(len(xy), np.intp), np.zeros((2, len(xy)))
         if len(xy):
             # Points that follow each other then walk the same branches, which stay in the cache.
-            xy, stack = np.array(xy, dtype=float, order="C"), np.zeros(64, np.intp)
-            _descend(self._boxes, self._pieces, xy, z_order(xy), stack, piece, found)
+            xy, order = np.array(xy, dtype=float, order="C"), z_order(xy)
+
+            def descend(rows: slice) -> None:
+                stack = np.zeros(64, np.intp)
+                _descend(self._boxes, self._pieces, xy, order[rows], stack, piece, found)
+
+            in_slices(descend, len(xy), _POINTS_A_THREAD)
         return self._link[piece], self._vertex[piece], found[0], np.sqrt(found[1])
 
 

@@ -58,3 +58,10 @@ def test_main_lines_take_the_most_important_roads_first(most):
     assert shapely.get_num_coordinates(lines).sum() <= most
     assert shapely.length(lines[ranks == ranks.min()]).tolist() == [2000]
     assert (shapely.length(lines).sum() == town.length.sum()) == (most == 10_000)
+
+
+def test_main_lines_leave_out_a_rank_of_which_only_a_scatter_would_fit(monkeypatch):
+    roads = gd.read_roads(river_town())
+    assert len(set(roads.main_lines(pyproj.CRS(CRS), 20)[1])) > 1
+    monkeypatch.setattr("geodistrict.travel.outline._QUICK_LINKS", 0)
+    assert len(set(roads.main_lines(pyproj.CRS(CRS), 20)[1])) == 1

@@ -111,12 +111,12 @@ def route_days(
     """Route some days. `labels` gives each atom's district or -1, and `depots` each one's depot.
 
     Stops that a depot has served before are not routed again: `known` keeps their routes. A
-    `rough` round, which another will follow, takes fewer days unless `days` are given.
+    `rough` round, which another will follow, takes fewer stops unless `days` are given.
     """
     travel, count = surveyor.travel, len(depots)
     each_days = days_to_route(survey, labels, depots) if days is None else np.full(count, days)
-    if rough and days is None:
-        each_days = -(each_days // -_ROUGH)
+    haste = _ROUGH if rough and days is None else 1
+    each_days = -(each_days // -haste)
     sampled = surveyor.source.days(int(each_days.max()), use, surveyor.seed)
     xy, loads, stays = (np.concatenate(each) for each in zip(*sampled, strict=True))
     atom = atom_of(survey.shapes, xy)
@@ -124,10 +124,8 @@ def route_days(
     day = np.repeat(np.arange(len(sampled)), [len(each.xy) for each in sampled])
     district[day >= each_days[district]] = -1
     expected = survey.stops * np.bincount(labels + 1, survey.shares, count + 1)[1:]
-    rng, most = (
-        np.random.default_rng([surveyor.seed, use]),
-        1.5 * _STOPS_A_ROUND / count / each_days.min(),
-    )
+    rng = np.random.default_rng([surveyor.seed, use])
+    most = 1.5 * _STOPS_A_ROUND / count / each_days.min() / haste
 
     jobs, errands = [], []
     for code in np.unique((day * count + district)[district >= 0]).tolist():

@@ -58,9 +58,9 @@ class HoursDraft:
     def start(cls, given: HoursInputs) -> "HoursDraft":
         """Make the atoms and their table."""
         given.watch.show(stage="Timing trips")
-        cells, smoothing = given.surveyor.survey(given.parts)
+        cells, smoothing = given.surveyor.survey(given.parts, progress=given.watch.note)
         survey = given.on_units(cells)
-        return cls(given, cells, survey, survey, smoothing)
+        return cls(given, cells, survey, survey.bare(), smoothing)
 
     @property
     def watch(self) -> Watch:

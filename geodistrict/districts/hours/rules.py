@@ -55,7 +55,9 @@ class Rules:
             allowed &= kept | ~(allowed & kept).any(axis=0)
         locked = np.flatnonzero(self.locks >= 0)
         allowed[:, locked] = np.arange(len(allowed))[:, None] == self.locks[locked]
-        costs = np.where(allowed, survey.table.costs, np.inf)
+        costs = survey.table.costs
+        if (np.isfinite(costs) > allowed).any():
+            costs = np.where(allowed, costs, np.inf)
         return Goal(costs, self.vehicles, (*self._caps(survey), *self.balances(self.vehicles)))
 
     def balances(self, vehicles: Floats, atoms: Ints | slice = slice(None)) -> Iterator[Limit]:

@@ -23,6 +23,7 @@ from geodistrict.workload import model_kind
 _CURVE = (0.02, 0.06, 0.15, 0.3, 0.6)
 _HARD_ATOMS = 5
 _SETTLINGS, _TIPPED = 2, 0.008
+_WORTH_FREEING = 0.02
 
 
 class HoursSearch:
@@ -52,7 +53,7 @@ class HoursSearch:
         That may tip their balance, so they are levelled and routed once more.
         """
         draft, tried = self.draft, []
-        fallback = layout, check, draft.survey
+        fallback = layout, check, draft.survey.bare()
         for _ in range(_SETTLINGS):
             draft.survey = draft.uncorrected
             if not (again := draft.correct(layout)):
@@ -61,7 +62,7 @@ class HoursSearch:
             uneven = _uneven(goal, layout.labels)
             level = polish(draft.board, layout.labels, goal, self.clock, annealing=uneven)
             tipped = goal.value(layout.labels) / (goal.value(level) or 1) - 1
-            tried.append((tipped, (layout, again, draft.survey)))
+            tried.append((tipped, (layout, again, draft.survey.bare())))
             if tipped < _TIPPED or self.kind.cautious:
                 break
             layout = Layout(level)
@@ -191,7 +192,7 @@ class HoursSearch:
 
     def _cost_of_seats(self, goal: Goal, labels: Ints, gap: float) -> dict[str, float | None]:
         """Freeing the depots can save at most the gap, so a small one needs no second search."""
-        if (gap < 0.01 and not self.kind.cautious) or self.clock.stop:
+        if (gap < _WORTH_FREEING and not self.kind.cautious) or self.clock.stop:
             return {"free_hours": None, "cost": None}
         self.draft.watch.show(stage="Trying free depots")
         board = replace(self.draft.board, seats=np.full(len(goal.vehicles), -1))

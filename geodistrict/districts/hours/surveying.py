@@ -13,10 +13,12 @@ from geodistrict.geometry.atoms import along_curve, inner_points, spread_sites, 
 from geodistrict.geometry.density import Density
 from geodistrict.geometry.polygons import polygon_parts, polygonal
 from geodistrict.search.atoms.hours import LEG_FACTOR, Survey
+from geodistrict.sweeps import Counter
 from geodistrict.travel.model import Spots, Travel
 
 _ATOMS_A_DISTRICT, _LEAST_ATOMS, _MOST_ATOMS, _MOST_PAIRS = 450, 3000, 70_000, 25_000_000
 _POINTS_AN_ATOM = 8
+_PAIRS_AT_ONCE = 1_500_000
 _BY_AREA = 0.2  # of the atoms, so that empty land is not left in vast pieces
 _LEG_STOPS, _MOST_LEG_DAYS, _LEGS_AVERAGED = 8000, 60, 24
 _ALIKE = 5  # atoms
@@ -41,12 +43,17 @@ class Surveyor:
     seed: int
 
     def survey(
-        self, parts: int, *, seats: Floats | None = None, sharing: int | None = None
+        self,
+        parts: int,
+        *,
+        seats: Floats | None = None,
+        sharing: int | None = None,
+        progress: Counter | None = None,
     ) -> tuple[Survey, Smoothing]:
         """Atoms that are fine enough for so many districts or territories.
 
         Each of `seats`, by default the depots, gets an atom to itself. `sharing` is how many
-        share a day's stops, if not `parts`.
+        share a day's stops, if not `parts`. `progress` counts the depots whose trips are timed.
         """
         rng = np.random.default_rng(self.seed)
         count = min(max(_ATOMS_A_DISTRICT * parts, _LEAST_ATOMS), _MOST_ATOMS)
@@ -72,7 +79,7 @@ class Surveyor:
 
         per_trip = self._per_trip(tally.load, sharing or parts)
         leg, leg_m, speed = self._legs(spots.xy)
-        seconds, metres, outward = self.round_trips(self.depots, spots)
+        seconds, metres, outward = self.round_trips(self.depots, spots, progress)
         onward = tally.visits * (1 - 1 / per_trip)
         survey = Survey(
             stops=self.source.per_day, workday=self.workday, speed=speed,
@@ -89,12 +96,25 @@ class Surveyor:
         legs = (1 - 1 / per_trip) / np.maximum(1 - 1 / survey.per_trip, 1e-12)
         return replace(survey, per_trip=per_trip, leg=survey.leg * legs, leg_m=survey.leg_m * legs)
 
-    def round_trips(self, origins: Floats, spots: Spots) -> tuple[Floats, Floats, Floats]:
+    def round_trips(
+        self, origins: Floats, spots: Spots, progress: Counter | None = None
+    ) -> tuple[Floats, Floats, Floats]:
         """From some positions to the road beside each spot and back; and the time to its door."""
         bases = self.travel.locate(origins)
-        out, back = self.travel.matrix(bases, spots), self.travel.matrix(spots, bases)
-        seconds = (out.seconds + back.seconds.T - 2 * spots.access).clip(0)
-        return seconds, (out.metres + back.metres.T - 2 * spots.gap).clip(0), out.seconds
+        seconds, metres, outward = (np.empty((len(bases), len(spots))) for _ in range(3))
+        size = max(_PAIRS_AT_ONCE // len(spots) // 16, 1) * 16  # Threads share these evenly.
+        for first in range(0, len(bases), size):
+            if progress:
+                progress(first, len(bases))
+            rows = slice(first, first + size)
+            out, back = (
+                self.travel.matrix(bases[rows], spots),
+                self.travel.matrix(spots, bases[rows]),
+            )
+            seconds[rows] = (out.seconds + back.seconds.T - 2 * spots.access).clip(0)
+            metres[rows] = (out.metres + back.metres.T - 2 * spots.gap).clip(0)
+            outward[rows] = out.seconds
+        return seconds, metres, outward
 
     def _per_trip(self, load: Floats, parts: int) -> Floats:
         """Where a day's stops do not fill a vehicle, a trip has those of a day that has any."""

@@ -49,7 +49,11 @@ class Watch:
         if self._listener:
             self._listener(self._now)
 
+    def note(self, done: int, total: int) -> None:
+        """A step of a stage that must run to its end."""
+        self.show(done=done, total=total)
+
     def count(self, done: int, total: int) -> None:
-        """A step of the present stage. It raises `Stopped` once the time is up."""
+        """A step of any other stage. It raises `Stopped` once the time is up."""
         self._now = self._now._replace(done=done, total=total)
         self.clock.tick()

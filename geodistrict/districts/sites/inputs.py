@@ -57,7 +57,10 @@ def site_tables(given: HoursInputs, sites: Sites, sizes: list[int]) -> dict[int,
     parts = {size: only(given, np.arange(size)).parts for size in sizes if size}
     surveyor = given.surveyor
     cells, smoothing = surveyor.survey(
-        max(parts.values()), seats=surveyor.depots[: sites.existing], sharing=1
+        max(parts.values()),
+        seats=surveyor.depots[: sites.existing],
+        sharing=1,
+        progress=given.watch.note,
     )
     survey = given.on_units(cells)
     draft = HoursDraft(given, cells, survey, survey, smoothing)

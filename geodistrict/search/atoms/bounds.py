@@ -17,7 +17,7 @@ from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.partition import least_maximum
 
 _GROUPS_A_DEPOT, _LEAST_GROUPS = 25, 1000
-_MOST_PAIRS = 40_000
+_MOST_PAIRS, _INTERIOR_STEPS = 40_000, 300
 # Branching on whole atoms is quick for the first table size, and worth its time for a wide gap
 # at the second. Sizes are allowed pairs of a depot and an atom.
 _WORTH_BRANCHING = (400, 1e-3), (4000, 0.03)
@@ -131,7 +131,8 @@ def _with_limits(goal: Goal, grouping: Any) -> float:
     program = _Partitions(goal, [_gathered(table, grouping) for table in goal.tables])
     # Limits may be broken at a price, so that there are multipliers even where none can be kept.
     price, elastic = 1e4, sparse.diags_array(-1.0 * (program.caps != 0))
-    found = linprog(
+    solve = partial(
+        linprog,
         np.append(program.objective, np.full(len(program.caps), price)),
         A_ub=sparse.hstack([program.rows, elastic]),
         b_ub=program.caps,
@@ -139,8 +140,10 @@ def _with_limits(goal: Goal, grouping: Any) -> float:
             [program.once, sparse.csr_array((grouping.shape[1], len(program.caps)))]
         ),
         b_eq=np.ones(grouping.shape[1]),
-        method="highs-ipm",
     )
+    # Interior points are much the quicker, but on a rare table they circle for ever.
+    found = solve(method="highs-ipm", options={"maxiter": _INTERIOR_STEPS})
+    found = found if found.success else solve(method="highs-ds")
     multipliers = (-found.ineqlin.marginals).clip(0) if found.success else 0 * program.caps
 
     def dual(multipliers: Floats, own: float) -> float:

@@ -121,6 +121,10 @@ class Survey:
         district = AtomDistrict(own, radial, self.table.touring[own], self.xy, self.shares)
         return kind.on_atoms(district, radius or 0).upper
 
+    def bare(self) -> "Survey":
+        """The same survey with its own `table`, so that keeping one does not keep the other's."""
+        return replace(self)
+
     def take(self, atoms: Ints) -> "Survey":
         """Some of the atoms, or some several times."""
         taken: dict[str, Any] = {

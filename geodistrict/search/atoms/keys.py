@@ -17,6 +17,7 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from geodistrict.arrays import Floats, Ints, sum_by
@@ -28,7 +29,7 @@ COOLING = ((0.3, 2), (0.15, 6), (0.08, 20), (0.04, 60))
 
 _SHORTLIST, _LONGLIST, _STEPS_A_LONGLIST = 7, 20, 8
 _ATOMS_FELT = 20  # for each depot, at a heat of 1
-_STEPS = 25
+_STEPS, _REACH = 25, 1.0
 _UPRIGHT = 2e-3  # What a tilt of 1 at every depot weighs, as a share of the goal.
 _SEATING = 3.0
 _FORBIDDEN = 1e9
@@ -64,14 +65,13 @@ class Keys:
         *,
         roundness: float = ROUNDNESS,
     ) -> None:
-        straight, weights = cdist(xy, centres), goal.costs.min(axis=0)
-        length = _median(straight.min(axis=1), weights)
-        self._squares = roundness * (straight / length) ** 2
-        self._squares[np.isinf(goal.costs.T)] = _FORBIDDEN
-        by_road = np.nan_to_num(trips.T / _median(trips.min(axis=0), weights), posinf=0)
-        self._base = self._squares + by_road
-        origin = centres.mean(axis=0)
+        weights, origin = goal.costs.min(axis=0), centres.mean(axis=0)
+        length = _median(KDTree(centres).query(xy)[0], weights)
         self._xy, self._centres = (xy - origin) / length, (centres - origin) / length
+        self._roundness, usual = roundness, _median(trips.min(axis=0), weights)
+        self._base = self._squares()
+        np.add(self._base, trips.T / usual, out=self._base, where=np.isfinite(trips.T))
+        self._base[np.isinf(goal.costs.T)] = _FORBIDDEN
         self.seats = seats
         self.settings = np.zeros((3, len(centres)))
         """The weights, and the tilts to the east and to the north."""
@@ -98,20 +98,26 @@ class Keys:
 
     def pin(self, atoms: Ints, depots: Ints) -> None:
         """Give each of some atoms to one depot."""
-        for table in self._base, self._squares:
-            table[atoms] = _FORBIDDEN
-            table[atoms, depots] = 0
+        self._base[atoms] = _FORBIDDEN
+        self._base[atoms, depots] = 0
 
     def straighter(self) -> "Keys":
         """A copy in which the squares count for more, and the roads for less."""
         other = copy(self)
-        other._squares = np.minimum(2 * self._squares, _FORBIDDEN)
-        other._base = other._squares + (self._base - self._squares) / 3
+        other._roundness = 2 * self._roundness
+        # Twice the squares, and a third of the trips.
+        other._base = (5 * self._squares() + self._base) / 3
+        other._base[self._base == _FORBIDDEN] = _FORBIDDEN
         return other
 
     def become(self, other: "Keys") -> None:
         """Take over the rule of a copy."""
-        self._base, self._squares, self.settings = other._base, other._squares, other.settings
+        vars(self).update(vars(other))
+
+    def _squares(self) -> Floats:
+        squares: Floats = cdist(self._xy, self._centres, "sqeuclidean")
+        squares *= self._roundness
+        return squares
 
     def fit(
         self,
@@ -156,6 +162,8 @@ class _Stage:
 
     def run(self, tick: Callable[[], None]) -> None:
         keys, damping, slow = self.keys, 1e-2, 0
+        # A step is judged on the shortlists, which a long one would leave behind.
+        reach = _REACH if self.count > _SHORTLIST else np.inf
         for step in range(_STEPS):
             tick()
             if step == 0 or (self.count > _LONGLIST and step % _STEPS_A_LONGLIST == 0):
@@ -171,7 +179,7 @@ class _Stage:
                 move = np.zeros(3 * self.count)
                 system = curvature + np.diag(damping * scale + 1e-9)
                 move[self.unknowns] = -np.linalg.solve(system, slope)
-                keys.settings = start + move.reshape(3, -1)
+                keys.settings = start + move.reshape(3, -1).clip(-reach, reach)
                 if (trial := self._soft()).value < now.value:
                     break
                 keys.settings, damping = start, damping * 5

@@ -131,9 +131,7 @@ def least_busiest(costs):
         loads = sparse.hstack([sparse.block_diag(finite[:, None]), -np.ones((depots, 1))])
         once = sparse.hstack([sparse.eye(atoms)] * depots + [np.zeros((atoms, 1))])
         objective = np.append(np.zeros(costs.size), 1)
-        found = linprog(
-            objective, loads, np.zeros(depots), once, np.ones(atoms), method="highs-ipm"
-        )
+        found = linprog(objective, loads, np.zeros(depots), once, np.ones(atoms))
         labels = found.x[:-1].reshape(costs.shape).argmax(axis=0)[None]
     own = costs[labels, np.arange(atoms)]
     return np.max([np.where(labels == k, own, 0).sum(axis=1) for k in range(depots)], axis=0).min()

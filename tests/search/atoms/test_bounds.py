@@ -67,3 +67,10 @@ def test_on_many_atoms_the_bound_is_the_linear_programs_value(limited):
         b_eq=np.ones(1500),
     ).fun
     assert exact * (1 - 1e-3) <= lower_bound(goal, np.arange(1500)) <= exact
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
+def test_a_stalled_interior_point_method_costs_no_bound(seed, monkeypatch):
+    usual = lower_bound(small_goal(seed), np.arange(ATOMS))
+    monkeypatch.setattr("geodistrict.search.atoms.bounds._INTERIOR_STEPS", 1)
+    assert lower_bound(small_goal(seed), np.arange(ATOMS)) == pytest.approx(usual, rel=1e-6)
