@@ -56,7 +56,7 @@ def site(
     from geodistrict.errors import InputError
     from geodistrict.io.inputs.depots import read_depots
     from geodistrict.io.outputs.guard import check_folder
-    from geodistrict.search.atoms.clock import Stopped
+    from geodistrict.search.clock import Stopped
 
     several = len(counts := numbers_to_open(open_)) > 1
     check_folder(output, "plan", options={"speed": True, "site_range": several})

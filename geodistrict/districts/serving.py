@@ -4,7 +4,14 @@ import numpy as np
 import shapely
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.geometry.locate import Hits, district_of, nearest_depots, nearest_shapes, within
+from geodistrict.geometry.locate import (
+    Hits,
+    atom_of,
+    district_of,
+    nearest_depots,
+    nearest_shapes,
+    within,
+)
 from geodistrict.records.plan import PlanRecord
 
 
@@ -69,8 +76,6 @@ def stops_a_trip(plan: PlanRecord) -> float | None:
 
 
 def _by_atom(plan: PlanRecord, labels: Ints, xy: Floats) -> Ints:
-    from geodistrict.districts.hours.stops import atom_of
-
     assert plan.in_hours
     return (
         np.append(labels, -1)[atom_of(plan.in_hours.survey.shapes, xy)] if len(xy) else labels[:0]

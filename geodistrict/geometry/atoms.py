@@ -6,30 +6,13 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from geodistrict.arrays import Floats, Ints, Shapes, sum_by
+from geodistrict.arrays import Floats, Shapes, sum_by
 from geodistrict.geometry.adjacency import Borders, components, land_borders
+from geodistrict.geometry.curves import along_curve
 from geodistrict.geometry.polygons import polygon_parts
 
 _SMOOTHINGS = 4
 _APART_M = 0.5
-
-
-def along_curve(xy: Floats) -> Ints:
-    """The order of points along a Hilbert curve. Points close in it are close on the ground.
-
-    >>> along_curve(np.array([[0, 0], [1, 0], [1, 1], [0, 1]])).tolist()
-    [0, 3, 2, 1]
-    """
-    bits = 16
-    x, y = ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() or 1) * (2**bits - 1)).astype(int).T
-    place = np.zeros(len(xy), dtype=int)
-    for side in 2 ** np.arange(bits)[::-1]:
-        east, north = (x & side) > 0, (y & side) > 0
-        place = 4 * place + ((3 * east) ^ north)
-        mirror = east & ~north
-        x, y = np.where(mirror, ~x, x), np.where(mirror, ~y, y)
-        x, y = np.where(north, x, y), np.where(north, y, x)
-    return np.argsort(place, kind="stable")
 
 
 def spread_sites(cloud: Floats, count: int, fixed: Floats) -> Floats:

@@ -31,6 +31,13 @@ def district_of(points: Floats, districts: Shapes, depots: Floats) -> Ints:
     return owner
 
 
+def atom_of(atoms: Shapes, xy: Floats) -> Ints:
+    """The atom that holds each point, or -1."""
+    found, hits = np.full(len(xy), -1), touching(atoms, xy, 0.01)
+    found[hits.point] = hits.shape
+    return found
+
+
 def within(shapes: Shapes, xy: Floats, *, margin: float = 0) -> Hits:
     """In order of shape. Many points stay bare coordinates, as objects cost more than the tests."""
     if margin and len(xy):

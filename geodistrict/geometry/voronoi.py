@@ -30,12 +30,6 @@ def nearest_cells(sites: Floats, extent: shapely.Geometry) -> Shapes:
     return cells
 
 
-def nearby_order(sites: Floats) -> Ints:
-    """An order in which each run of sites lies close together."""
-    tiles = _tiles(sites, np.arange(len(sites)), _EVERYWHERE, _TILE // 16)
-    return np.concatenate([own for own, _ in tiles])
-
-
 def _diagram(sites: Floats, extent: shapely.Geometry) -> Shapes:
     if len(sites) == 1:
         return np.array([extent])

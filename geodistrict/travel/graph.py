@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
+from geodistrict.geometry.curves import z_order
 from geodistrict.travel.model import Spots
-from geodistrict.travel.network import Network, offsets, z_order
+from geodistrict.travel.network import Network, offsets
 from geodistrict.travel.quickest import Ends, Exits, Labels
 
 

@@ -86,12 +86,3 @@ def steps(xy: Floats, starts: Ints) -> Floats:
     lengths: Floats = np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T)
     lengths[starts[:-1]] = 0
     return lengths
-
-
-def z_order(xy: Floats) -> Ints:
-    """An order of points in which those that follow each other mostly lie close together."""
-    low = xy.min(axis=0)
-    cells = ((xy - low) * (0xFFFF / max((xy - low).max(), 1))).astype(np.uint32)
-    for shift, mask in (8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555):
-        cells = (cells | cells << shift) & mask
-    return np.argsort(cells[:, 0] | cells[:, 1] << 1, kind="stable")

@@ -20,7 +20,7 @@ def main_lines(network: Network, most: int) -> tuple[Shapes, Ints]:
     Ranks are taken whole, from the first, while they fit. Of the next, the longest lines are,
     unless it has so many that they would be a scatter.
     """
-    lines, ranks, known = [], [], _MERGED.setdefault(network, {})
+    lines, ranks, known = list[Shapes](), [], _MERGED.setdefault(network, {})
     for rank in np.unique(network.rank).tolist():
         if lines and np.count_nonzero(network.rank == rank) > _SCATTER * most + _QUICK_LINKS:
             break

@@ -4,8 +4,9 @@ import numpy as np
 
 from geodistrict.arrays import Bools, Floats, Ints, spans, sum_by
 from geodistrict.compiled import compiled
+from geodistrict.geometry.curves import z_order
 from geodistrict.sweeps import in_slices
-from geodistrict.travel.network import Network, z_order
+from geodistrict.travel.network import Network
 
 _LEAF = 8
 _POINTS_A_THREAD = 10_000

@@ -5,9 +5,8 @@ import numpy as np
 import shapely
 
 import geodistrict as gd
-from geodistrict.districts.hours.stops import atom_of
-from geodistrict.geometry.atoms import along_curve
-from geodistrict.geometry.locate import nearest_shapes
+from geodistrict.geometry.curves import along_curve
+from geodistrict.geometry.locate import atom_of, nearest_shapes
 from geodistrict.vehicles.routes.timed import Driven, Errand, drive_errands
 from scripts.benchmarks.cities import CAPACITY, SERVICE
 

@@ -17,7 +17,8 @@ from spopt.locate import PMedian
 
 import geodistrict as gd
 from geodistrict.cli.terminal import print_table
-from geodistrict.geometry.atoms import along_curve, set_apart
+from geodistrict.geometry.atoms import set_apart
+from geodistrict.geometry.curves import along_curve
 from geodistrict.geometry.polygons import dissolve
 from scripts.benchmarks.cities import CAPACITY, City, cities
 from scripts.benchmarks.judging import fresh_days, judged

@@ -3,7 +3,8 @@ import pytest
 import shapely
 
 from geodistrict.geometry.adjacency import components
-from geodistrict.geometry.atoms import along_curve, atom_borders, inner_points, spread_sites, tile
+from geodistrict.geometry.atoms import atom_borders, inner_points, spread_sites, tile
+from geodistrict.geometry.curves import along_curve
 from geodistrict.geometry.polygons import union
 
 LAND = shapely.Point(5e5, 5e6).buffer(4000, quad_segs=200) - shapely.Point(5.01e5, 5e6).buffer(900)

@@ -14,8 +14,8 @@ from geodistrict.districts.given import GivenDistricts
 from geodistrict.districts.hours.draft import HoursDraft
 from geodistrict.districts.hours.history import by_day
 from geodistrict.districts.hours.solving import HoursSearch
-from geodistrict.districts.hours.stops import LoggedStops, atom_of
-from geodistrict.geometry.locate import district_of
+from geodistrict.districts.hours.stops import LoggedStops
+from geodistrict.geometry.locate import atom_of, district_of
 from geodistrict.io.inputs.order_places import surround
 from geodistrict.records.orders import Orders
 from geodistrict.text import counted, percent

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints, sum_by
-from geodistrict.districts.hours.stops import atom_of
 from geodistrict.districts.hours.surveying import Surveyor
+from geodistrict.geometry.locate import atom_of
 from geodistrict.search.atoms.hours import Survey
 from geodistrict.vehicles.routes.timed import Driven, Errand, drive_errands
 

@@ -15,7 +15,8 @@ from geodistrict.districts.hours.rules import Rules
 from geodistrict.districts.hours.smoothing import Smoothing
 from geodistrict.districts.hours.stops import FITTING
 from geodistrict.districts.hours.watch import Watch
-from geodistrict.geometry.atoms import along_curve, atom_borders, set_apart
+from geodistrict.geometry.atoms import atom_borders, set_apart
+from geodistrict.geometry.curves import along_curve
 from geodistrict.search.atoms.hours import Survey
 from geodistrict.search.atoms.labelling import Board, find_footholds, find_seats
 from geodistrict.vehicles.routes.timed import Driven

@@ -19,10 +19,11 @@ from geodistrict.districts.hours.sources import (
     roads_around,
     stop_source,
 )
-from geodistrict.districts.hours.stops import atom_of, counts_in
+from geodistrict.districts.hours.stops import counts_in
 from geodistrict.districts.hours.surveying import Surveyor
 from geodistrict.districts.hours.watch import Watch
 from geodistrict.errors import InputError
+from geodistrict.geometry.locate import atom_of
 from geodistrict.geometry.polygons import polygonal
 from geodistrict.io import limits
 from geodistrict.io.formats.layers import Source

@@ -12,8 +12,9 @@ from geodistrict.districts.hours.draft import HoursDraft, Layout
 from geodistrict.districts.hours.options import MOST_TERRITORIES
 from geodistrict.search.atoms.cautious import OVERSTATED, draw_cautiously, least_by_weights
 from geodistrict.search.atoms.drawing import better, draw
+from geodistrict.search.atoms.fitting import COOLING
 from geodistrict.search.atoms.goal import Goal
-from geodistrict.search.atoms.keys import COOLING, ROUNDNESS, Keys
+from geodistrict.search.atoms.keys import ROUNDNESS, Keys
 from geodistrict.search.atoms.polish import polish
 from geodistrict.search.atoms.slack import least_totals
 from geodistrict.search.atoms.territories import split

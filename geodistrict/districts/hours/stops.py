@@ -10,7 +10,7 @@ import shapely
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.districts.hours.smoothing import Smoothing, smoothed
 from geodistrict.geometry.density import Density
-from geodistrict.geometry.locate import touching
+from geodistrict.geometry.locate import atom_of
 from geodistrict.records.orders import Orders
 
 SURVEY, FITTING, FRESH = range(3)
@@ -64,13 +64,6 @@ def counts_in(density: Density, atoms: Shapes) -> Floats:
     """The census in each of some shapes."""
     atom, unit, pieces, _ = density.overlay(atoms)
     return sum_by(atom, shapely.area(pieces) * density.height[unit], len(atoms)) * density.total
-
-
-def atom_of(atoms: Shapes, xy: Floats) -> Ints:
-    """The atom that holds each point, or -1."""
-    found, hits = np.full(len(xy), -1), touching(atoms, xy, 0.01)
-    found[hits.point] = hits.shape
-    return found
 
 
 def _rounded(mean: float, rng: np.random.Generator) -> int:

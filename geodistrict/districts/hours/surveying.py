@@ -8,9 +8,11 @@ from scipy.spatial import KDTree
 
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.districts.hours.smoothing import Smoothing
-from geodistrict.districts.hours.stops import SURVEY, Contents, StopSource, atom_of
-from geodistrict.geometry.atoms import along_curve, inner_points, spread_sites, tile
+from geodistrict.districts.hours.stops import SURVEY, Contents, StopSource
+from geodistrict.geometry.atoms import inner_points, spread_sites, tile
+from geodistrict.geometry.curves import along_curve
 from geodistrict.geometry.density import Density
+from geodistrict.geometry.locate import atom_of
 from geodistrict.geometry.polygons import polygon_parts, polygonal
 from geodistrict.search.atoms.hours import LEG_FACTOR, Survey
 from geodistrict.sweeps import Counter

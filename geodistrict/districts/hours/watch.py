@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geodistrict.search.atoms.clock import Clock
+from geodistrict.search.clock import Clock
 
 
 class HoursProgress(NamedTuple):

@@ -10,10 +10,10 @@ import numpy as np
 from geodistrict.districts.sites.swapping import SwapSearch, beats
 from geodistrict.districts.sites.table import SiteTable, SiteTrial
 from geodistrict.errors import GeodistrictError, InputError
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.sites.choosing import solve_sites
 from geodistrict.search.atoms.sites.problem import SiteProblem
 from geodistrict.search.atoms.sites.swaps import Swap, runners_up, swap_costs
+from geodistrict.search.clock import Clock
 from geodistrict.text import counted
 
 MARGIN = 0.005

@@ -23,7 +23,7 @@ from geodistrict.io.inputs.units import Units
 from geodistrict.io.origins import traced
 from geodistrict.records.demand import Demand
 from geodistrict.records.orders import Orders
-from geodistrict.search.atoms.clock import Clock
+from geodistrict.search.clock import Clock
 
 # Most of the total is the same from every site, so a gap that suits districts would tell no
 # two choices apart.

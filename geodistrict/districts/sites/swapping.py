@@ -7,9 +7,9 @@ import numpy as np
 
 from geodistrict.arrays import Ints
 from geodistrict.districts.sites.table import SiteTable, SiteTrial
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.sites.problem import SiteProblem
 from geodistrict.search.atoms.sites.swaps import swap_costs
+from geodistrict.search.clock import Clock
 
 _ROUNDS, _SCREENED_A_ROUND, _DRAWN_A_ROUND = 6, 32, 3
 _STEP = 0.002  # of the burden; a smaller gain does not earn another round

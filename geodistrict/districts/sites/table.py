@@ -13,13 +13,13 @@ from geodistrict.arrays import Floats, Ints
 from geodistrict.districts.hours.draft import HoursDraft
 from geodistrict.districts.hours.rules import Rules, depot_column
 from geodistrict.search.atoms.bounds import lower_bound
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.drawing import draw
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.hours import Survey
 from geodistrict.search.atoms.keys import Keys
 from geodistrict.search.atoms.labelling import Board, find_footholds, find_seats
 from geodistrict.search.atoms.sites.problem import Quota, SiteProblem, pose_sites
+from geodistrict.search.clock import Clock
 
 
 class SiteTrial(NamedTuple):

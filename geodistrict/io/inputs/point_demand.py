@@ -8,8 +8,9 @@ import shapely
 
 from geodistrict.arrays import Floats, Shapes, sum_by
 from geodistrict.errors import InputError
+from geodistrict.geometry.curves import z_order
 from geodistrict.geometry.density import Density
-from geodistrict.geometry.voronoi import nearby_order, nearest_cells
+from geodistrict.geometry.voronoi import nearest_cells
 from geodistrict.io import limits
 from geodistrict.io.crs import LONLAT, move, working_crs
 from geodistrict.io.formats.layers import Features
@@ -53,7 +54,7 @@ def point_density(
     _, first, site = np.unique(np.round(xy, 2) @ [1, 1j], return_index=True, return_inverse=True)
     tree = KDTree(xy[first])
     if len(first) > _MANY_SITES:  # Neighbours on the ground are then neighbours in memory.
-        order = nearby_order(tree.data)
+        order = z_order(tree.data)
         first, site = first[order], np.argsort(order)[site]
         pyarrow.default_memory_pool().release_unused()  # The cells need what parsing left.
     sites, counts = xy[first], sum_by(site, values, len(first))

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.partition import least_maximum
+from geodistrict.search.clock import Clock
 
 _GROUPS_A_DEPOT, _LEAST_GROUPS = 25, 1000
 _MOST_PAIRS, _INTERIOR_STEPS = 40_000, 300

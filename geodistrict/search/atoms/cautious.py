@@ -11,12 +11,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.drawing import joined
+from geodistrict.search.atoms.fitting import COOLING, fit
 from geodistrict.search.atoms.goal import Goal
-from geodistrict.search.atoms.keys import COOLING, Keys
+from geodistrict.search.atoms.keys import Keys
 from geodistrict.search.atoms.labelling import Board
 from geodistrict.search.atoms.polish import polish
+from geodistrict.search.clock import Clock
 
 Judge: TypeAlias = Callable[[Ints], Floats]
 """Each depot's worst case per vehicle, for some labels."""
@@ -80,7 +81,7 @@ def draw_cautiously(
         for _ in range(_ROUNDS if keys else 0):
             assert keys is not None
             wanted = quotas.corrected(labels, worst)
-            keys.fit(wanted, COOLING[-2:], tick=clock.tick)
+            fit(keys, wanted, COOLING[-2:], tick=clock.tick)
             labels = joined(board, keys.labels(), goal)
             labels = polish(board, labels, wanted, clock, regrets=keys.regrets(), annealing=False)
             worst = consider(labels)
@@ -113,7 +114,7 @@ def least_by_weights(keys: Keys, goal: Goal, judge: Judge, clock: Clock) -> floa
             if worst.max() < worst.min() * (1 + _LEVEL):
                 break
             wanted = replace(quotas.corrected(labels, worst), limits=())
-            keys.fit(wanted, COOLING[-2:], tilting=False, tick=clock.tick)
+            fit(keys, wanted, COOLING[-2:], tilting=False, tick=clock.tick)
             labels = keys.labels()
     keys.settings, keys.seats = settings, seats
     return bound * (1 - OVERSTATED)

@@ -6,12 +6,13 @@ from copy import deepcopy
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints, sum_by
-from geodistrict.search.atoms.clock import Clock
+from geodistrict.search.atoms.fitting import COOLING, fit
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.joining import join_up, pieces
-from geodistrict.search.atoms.keys import COOLING, Keys
+from geodistrict.search.atoms.keys import Keys
 from geodistrict.search.atoms.labelling import Board
 from geodistrict.search.atoms.polish import polish
+from geodistrict.search.clock import Clock
 
 _RETRIES, _DIVES = 2, 3
 # A tenth more boundary is worth half a per cent of the goal.
@@ -31,7 +32,7 @@ def draw(
     locked = np.flatnonzero(board.locks >= 0)
     keys.pin(locked, board.locks[locked])
     with clock.running():
-        keys.fit(goal, stages, tick=clock.tick)
+        fit(keys, goal, stages, tick=clock.tick)
     best, astray = _finished(board, keys, goal, clock)
     # Fast roads can carry a district past its neighbour, so give them less say, step by step.
     trial = keys
@@ -40,7 +41,7 @@ def draw(
             break
         trial = trial.straighter()
         with clock.running():
-            trial.fit(goal, COOLING[1:], tick=clock.tick)
+            fit(trial, goal, COOLING[1:], tick=clock.tick)
         labels, astray = _finished(board, trial, goal, clock)
         if better(board, goal, best, labels) is labels:
             best = labels
@@ -51,7 +52,7 @@ def draw(
         with clock.running():
             for atoms in np.array_split(heavy, min(len(heavy), _DIVES)):
                 trial.pin(atoms, trial.values(atoms).argmin(axis=1))
-                trial.fit(goal, COOLING[1:], tick=clock.tick)
+                fit(trial, goal, COOLING[1:], tick=clock.tick)
         best = better(board, goal, best, _finished(board, trial, goal, clock)[0])
     return best
 

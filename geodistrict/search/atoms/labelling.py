@@ -18,7 +18,7 @@ _DETOUR = 80
 # A tenth more boundary weighs as much as 0.3 % more workload, which keeps borders tidy.
 _TIDINESS = 0.03
 # Moving a tenth of demand from the plan in force weighs as much as 0.2 % more workload.
-_THRIFT = 0.02
+THRIFT = 0.02
 # Leaving a tenth of the depots idle weighs as much as 0.6 %, or tidiness would close depots.
 _IDLENESS = 0.06
 _FOOTHOLDS = 8
@@ -143,7 +143,7 @@ class Labelling:
         """What borders, moved demand and idle depots weigh, as a share of the busiest workload."""
         board, idle = self.board, 1 - len(np.unique(labels)) / len(self._sizes)
         untidy = self._tidiness * board.boundary(labels)
-        return untidy + _THRIFT * board.away(labels) + _IDLENESS * idle
+        return untidy + THRIFT * board.away(labels) + _IDLENESS * idle
 
     def added_penalty(self, unit: int, depot: int) -> float:
         """How much a move adds to the penalty."""
@@ -152,7 +152,7 @@ class Labelling:
             longer += border * ((labels[other] == own) - (labels[other] == depot))
         sizes = self._sizes
         idle = ((sizes[own] == 1) - (sizes[depot] == 0)) / len(sizes)
-        return self._tidiness * longer + _THRIFT * self._displaced(unit, depot) + _IDLENESS * idle
+        return self._tidiness * longer + THRIFT * self._displaced(unit, depot) + _IDLENESS * idle
 
     def is_free(self, unit: int, depot: int) -> bool:
         """Whether locks and seats let a unit go to a depot."""

@@ -5,17 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from geodistrict.arrays import Floats, Ints, sum_by
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.goal import Goal
-from geodistrict.search.atoms.labelling import Board, Labelling
+from geodistrict.search.atoms.labelling import THRIFT, Board, Labelling
+from geodistrict.search.clock import Clock
 
 _POWERS = (8, 32, 128)
 _SWEEPS = 60
 # A tenth more boundary weighs as much as 0.2 % more load.
 _TIDINESS = 0.02
 _FAITHFULNESS = 0.3
-# Moving a tenth of demand from the plan in force weighs as much as 0.2 % more load.
-_THRIFT = 0.02
 # With fewer atoms to a district than this, single moves are too coarse to level the loads.
 _COARSE = 100
 _HOT_SWEEPS, _HOT_MOVES = 1800, 30  # The moves are those of one sweep, for each district.
@@ -90,7 +88,7 @@ class _Moves:
 
     def penalty(self, labels: Ints) -> float:
         """What borders and moved demand weigh, as a share of the goal."""
-        return self._tidiness * self.board.cut(labels) + _THRIFT * self.board.away(labels)
+        return self._tidiness * self.board.cut(labels) + THRIFT * self.board.away(labels)
 
     def sweep(self, power: float, heat: float = 0.0) -> bool:
         """Make the moves that pay, the best first. Return whether there was any."""
@@ -154,6 +152,6 @@ class _Moves:
             side += _FAITHFULNESS * regret / len(labels)
         if board.home is not None:
             away = 1.0 * (new != board.home[atom]) - (old != board.home[atom])
-            side += _THRIFT * board.shares[atom] * away
+            side += THRIFT * board.shares[atom] * away
         able = np.isfinite(self.goal.costs[new, atom]) & (board.locks[atom] < 0)
         return atom[able], new[able], side[able] * count

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from geodistrict.arrays import Ints
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.drawing import draw, joined
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.keys import ROUNDNESS, Keys
 from geodistrict.search.atoms.labelling import Board
 from geodistrict.search.atoms.polish import polish
+from geodistrict.search.clock import Clock
 
 
 def least_totals(

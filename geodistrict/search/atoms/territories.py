@@ -7,12 +7,13 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from geodistrict.arrays import Floats, Ints, sum_by
-from geodistrict.geometry.atoms import along_curve
-from geodistrict.search.atoms.clock import Clock
+from geodistrict.geometry.curves import along_curve
 from geodistrict.search.atoms.drawing import draw
+from geodistrict.search.atoms.fitting import COOLING, fit
 from geodistrict.search.atoms.goal import Goal
-from geodistrict.search.atoms.keys import COOLING, Keys
+from geodistrict.search.atoms.keys import Keys
 from geodistrict.search.atoms.labelling import Board
+from geodistrict.search.clock import Clock
 
 _RECENTRINGS = 12
 
@@ -47,7 +48,7 @@ def split(
         for _ in range(_RECENTRINGS):
             centres = recentred()
             keys = Keys(cdist(centres, xy), centres, xy, goal, nowhere)
-            keys.fit(replace(goal, limits=()), COOLING[:2], tilting=False, tick=clock.tick)
+            fit(keys, replace(goal, limits=()), COOLING[:2], tilting=False, tick=clock.tick)
             if (labels == (labels := keys.labels())).mean() > 0.995:
                 break
     # A centre stands on an atom with work, and not in the lake that its territory surrounds.

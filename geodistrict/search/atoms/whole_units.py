@@ -14,16 +14,17 @@ import shapely
 from geodistrict.arrays import Floats, Ints, Shapes, sum_by
 from geodistrict.errors import InputError
 from geodistrict.geometry.adjacency import find_borders
-from geodistrict.geometry.atoms import along_curve, inner_points
+from geodistrict.geometry.atoms import inner_points
+from geodistrict.geometry.curves import along_curve
 from geodistrict.geometry.tiling import covering, filled
 from geodistrict.search.atoms.anneal import anneal, last
 from geodistrict.search.atoms.bounds import proved_bound
 from geodistrict.search.atoms.census import unit_table
-from geodistrict.search.atoms.clock import Clock
 from geodistrict.search.atoms.descend import Scales, descend
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.joining import join_up, split_districts, with_large_pieces
 from geodistrict.search.atoms.labelling import Board, Labelling, find_footholds, find_seats
+from geodistrict.search.clock import Clock
 from geodistrict.workload.model import Rates, Setting
 
 _TRIES, _TRIES_A_UNIT = 400_000, 3000

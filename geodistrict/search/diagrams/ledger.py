@@ -9,6 +9,7 @@ import numpy as np
 
 from geodistrict.arrays import Floats, Ints
 from geodistrict.geometry.power import PowerDiagrams
+from geodistrict.search.clock import Stopped
 from geodistrict.search.diagrams.node import Node
 from geodistrict.search.diagrams.rows import Rows
 from geodistrict.workload.model import Brackets, CellGauge, Precision
@@ -43,10 +44,6 @@ class Readings(NamedTuple):
     def estimate(self) -> Floats:
         """The middle of each bracket."""
         return (self.lower + self.upper) / 2
-
-
-class OutOfTime(Exception):
-    """The time limit passed. It unwinds the search, and never leaves it."""
 
 
 @dataclass(eq=False)
@@ -95,7 +92,7 @@ class Ledger:
         if self.listener and len(self.vehicles) > MANY:
             self.listener(now)
         if now.seconds > self.time_limit:
-            raise OutOfTime
+            raise Stopped
 
     def measure(self, depot: Ints, leads: Floats, tolerance: float, level: float) -> Readings:
         """Measure one cell for each given depot. See `PowerDiagrams.cells` and `Precision`."""

@@ -14,8 +14,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geodistrict.arrays import Floats
+from geodistrict.search.clock import Stopped
 from geodistrict.search.diagrams.balance import balance
-from geodistrict.search.diagrams.ledger import Ledger, OutOfTime
+from geodistrict.search.diagrams.ledger import Ledger
 from geodistrict.search.diagrams.node import Node
 from geodistrict.search.diagrams.squeeze import squeeze
 
@@ -42,7 +43,7 @@ def search(
         if squeezing:
             start = squeeze(ledger, start)
         _explore(ledger, start, balancing, retry)
-    except OutOfTime:
+    except Stopped:
         return "time_limit"
     except KeyboardInterrupt:
         if ledger.best is None:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from geodistrict.arrays import Floats, Ints, spans
+from geodistrict.arrays import Ints, spans
+from geodistrict.geometry.curves import hilbert
 from geodistrict.vehicles.aggregation.tours import Kind, Tour, View, by_length, from_depot_to_depot
 from geodistrict.vehicles.aggregation.types import Types
 
@@ -30,7 +31,7 @@ def fill(types: Types, kind: Kind, tours: Mapping[Tour, int]) -> tuple[list[Tour
     wanted = np.array([stop for tour in patterns for stop in tour], np.intp)
     lengths = np.array([len(tour) for tour in patterns], np.intp)
 
-    queue = np.lexsort([along_curve(types.customers.points), types.labels])
+    queue = np.lexsort([hilbert(types.customers.points), types.labels])
     counts = np.bincount(types.labels)
     taken = np.bincount(wanted, minlength=len(types))
     drawn = queue[spans(np.cumsum(counts) - counts, taken)[1]]
@@ -43,23 +44,6 @@ def fill(types: Types, kind: Kind, tours: Mapping[Tour, int]) -> tuple[list[Tour
         visits = customers[starts[positions][:, None] + np.arange(stops.shape[1])]
         routes += map(tuple, _untangle(visits, kind, view).tolist())
     return routes, np.setdiff1d(queue, drawn, assume_unique=True)
-
-
-def along_curve(points: Floats) -> Ints:
-    """Each point's position on a Hilbert curve through the square around them all.
-
-    >>> along_curve(np.array([[0.0, 0.0], [1, 0], [1, 1], [0, 1]])).argsort().tolist()
-    [0, 3, 2, 1]
-    """
-    offsets = points - points.min(axis=0)
-    x, y = (offsets / (offsets.max() or 1) * (2**15 - 1)).astype(np.int32).T
-    position = np.zeros(len(points), np.intp)
-    for bit in range(14, -1, -1):
-        east, north = x >> bit & 1, y >> bit & 1
-        position = 4 * position + (3 * east ^ north)
-        mirror = -(east & ~north)
-        x, y = np.where(north, x, y ^ mirror), np.where(north, y, x ^ mirror)
-    return position
 
 
 def _untangle(routes: Ints, kind: Kind, view: View) -> Ints:

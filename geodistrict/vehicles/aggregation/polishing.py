@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geodistrict.vehicles.aggregation.filling import along_curve
+from geodistrict.geometry.curves import along_curve
 from geodistrict.vehicles.routes.heuristic import MOST_STOPS, find_routes
 from geodistrict.vehicles.routes.problem import NotFound, Problem, Route
 
@@ -52,7 +52,7 @@ def _batches(problem: Problem, routes: list[Route]) -> list[list[Route]]:
     count = math.ceil(problem.size / BATCH)
     batches: list[list[Route]] = [[] for _ in range(count)]
     passed = 0
-    for number in np.argsort(along_curve(centres), kind="stable"):
+    for number in along_curve(centres):
         batches[passed * count // problem.size].append(routes[number])
         passed += len(routes[number])
     return [batch for batch in batches if batch]

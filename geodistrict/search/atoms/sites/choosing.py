@@ -11,8 +11,9 @@ from geodistrict.errors import GeodistrictError, InputError
 from geodistrict.search.atoms.sites.center import solve_center
 from geodistrict.search.atoms.sites.median import solve_median
 from geodistrict.search.atoms.sites.problem import SiteProblem, pose_sites
-from geodistrict.search.atoms.sites.standing import SiteChoice, Standing, TimeIsUp
+from geodistrict.search.atoms.sites.standing import SiteChoice, Standing
 from geodistrict.search.atoms.sites.starting import start
+from geodistrict.search.clock import Stopped
 
 _GAP, _SECONDS = 1e-6, 120.0
 
@@ -91,7 +92,7 @@ def solve_sites(
         start(standing)
         if not standing.closed:
             solve(standing)
-    except TimeIsUp:
+    except Stopped:
         if standing.upper == np.inf:
             raise GeodistrictError(
                 f"No choice of sites that serves every customer was found in {time_limit:g} s. "

@@ -8,6 +8,7 @@ import numpy as np
 
 from geodistrict.arrays import Bools, Floats, Ints
 from geodistrict.search.atoms.sites.problem import SiteProblem
+from geodistrict.search.clock import Stopped
 
 # A gap below this is rounding error.
 _LEAST_GAP = 1e-9
@@ -38,10 +39,6 @@ class SiteChoice:
     def gap(self) -> float:
         """The share of the cost that a better choice could save, at most."""
         return 1 - self.lower_bound / self.cost if self.cost > 0 else 0.0
-
-
-class TimeIsUp(Exception):
-    """Unwinds a search at its deadline."""
 
 
 class Standing:
@@ -80,7 +77,7 @@ class Standing:
 
     def check_clock(self) -> None:
         if time.monotonic() >= self.deadline:
-            raise TimeIsUp
+            raise Stopped
 
     def offer(self, rows: Ints) -> bool:
         """Keep an allowed choice if it is the best so far, and say whether it was."""

@@ -9,7 +9,8 @@ from geodistrict.arrays import Bools, Floats, Ints
 from geodistrict.errors import InputError
 from geodistrict.search.atoms.sites.highs import SiteProgram
 from geodistrict.search.atoms.sites.problem import SiteProblem, blocks, capped_sums
-from geodistrict.search.atoms.sites.standing import Standing, TimeIsUp
+from geodistrict.search.atoms.sites.standing import Standing
+from geodistrict.search.clock import Stopped
 
 # The first choice may take this many seconds, however short the time limit.
 _GRACE = 0.5
@@ -84,5 +85,5 @@ def cover(problem: SiteProblem, reaches: Bools, *, deadline: float) -> Ints | No
     if program.solve(deadline, found.append, mip_rel_gap=1.0) == np.inf:
         return None
     if not found:
-        raise TimeIsUp
+        raise Stopped
     return found[0]

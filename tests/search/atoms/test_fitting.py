@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+from geodistrict.search.atoms.fitting import fit
 from geodistrict.search.atoms.goal import Goal
 from geodistrict.search.atoms.keys import Keys
 
@@ -15,6 +16,6 @@ def test_many_free_depots_come_out_level(seed):
     trips = cdist(depots, xy)
     goal = Goal(1 + trips, np.ones(count))
     keys = Keys(trips, depots, xy, goal, np.full(count, -1))
-    keys.fit(goal)
+    fit(keys, goal)
     loads = goal.sums(keys.labels())[0]
     assert loads.max() < 1.15 * loads.mean()
