@@ -154,7 +154,7 @@ class Search:
     """When the search stops, and what it may do."""
 
     gap: Annotated[float, Option(metavar="SHARE", help="Stop at this proved gap.")] = 1e-3
-    time_limit: Annotated[float, Option(metavar="S", help="Stop after this many seconds.")] = 120
+    time_limit: Annotated[float, Option(metavar="S", help="Stop searching after S seconds.")] = 120
     free_depots: Annotated[
         bool, Option("--free-depots", help="Let a depot lie outside its own district.")
     ] = False
