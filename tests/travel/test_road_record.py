@@ -60,6 +60,17 @@ def test_main_lines_take_the_most_important_roads_first(most):
     assert (shapely.length(lines).sum() == town.length.sum()) == (most == 10_000)
 
 
+def test_main_lines_draw_a_whole_rank_coarsely_before_they_leave_gaps_in_it():
+    streets = grid(20)
+    crooked = streets.segmentize(50).transform(lambda xy: xy + 0.8 * (xy[:, ::-1] % 100 > 1))
+    roads = gd.read_roads(streets.set_geometry(crooked))
+    fine = roads.main_lines(pyproj.CRS(CRS), 10_000)[0]
+    most = shapely.get_num_coordinates(fine).sum() - 100
+    lines = roads.main_lines(pyproj.CRS(CRS), most)[0]
+    assert shapely.get_num_coordinates(lines).sum() <= most
+    assert shapely.length(lines).sum() == pytest.approx(streets.length.sum(), rel=1e-3)
+
+
 def test_main_lines_leave_out_a_rank_of_which_only_a_scatter_would_fit(monkeypatch):
     roads = gd.read_roads(river_town())
     assert len(set(roads.main_lines(pyproj.CRS(CRS), 20)[1])) > 1
