@@ -38,7 +38,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float, str], None]]:
-    """Yield a function that takes the work done, all the work, and a remark.
+    """Yield a function that takes the work done, all the work or 0 if unknown, and a remark.
 
     Where standard error is no terminal, a plain line appears every few seconds.
     """
@@ -62,10 +62,14 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float, str], None]]:
 
     columns = label, BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total, remark: bar.update(
-            task, completed=done, total=total, description=remark
-        )
+        bar.add_task("", total=None)
+        [task] = bar.tasks
+
+        def show(done: float, total: float, remark: str) -> None:
+            # `bar.update` would stop the timer at a full bar, and cannot return to no total.
+            task.completed, task.total, task.description = done, total or None, remark
+
+        yield show
 
 
 @contextmanager
