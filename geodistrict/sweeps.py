@@ -89,16 +89,21 @@ def sweep(
     return [results[number] for number in range(len(items))]
 
 
-def in_slices(run: Callable[[slice], Result], count: int, size: int) -> list[Result]:
+def in_slices(
+    run: Callable[[slice], Result], count: int, size: int, *, start: int = 0
+) -> list[Result]:
     """The result for each run of `size` rows, on a thread a core: for work that frees the GIL.
 
     >>> in_slices(lambda rows: "abcde"[rows], 5, 2)
     ['ab', 'cd', 'e']
+    >>> in_slices(lambda rows: "abcde"[rows], 5, 2, start=1)
+    ['bc', 'de']
     """
-    if count <= size:
-        return [run(slice(count))]
+    if count - start <= size:
+        return [run(slice(start, count))]
+    slices = (slice(at, at + size) for at in range(start, count, size))
     with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as threads:
-        return sweep(run, (slice(at, at + size) for at in range(0, count, size)), executor=threads)
+        return sweep(run, slices, executor=threads)
 
 
 @contextmanager

@@ -21,7 +21,7 @@ def nearest_cells(sites: Floats, extent: shapely.Geometry) -> Shapes:
         return _diagram(sites, extent)
     cells = np.empty(len(sites), dtype=object)
     doubtful, needed = np.zeros((2, len(sites)), dtype=bool)
-    for own, box in _tiles(sites, np.arange(len(sites)), _EVERYWHERE, _TILE):
+    for own, box in _tiles(sites, np.arange(len(sites)), _EVERYWHERE):
         cells[own] = found = _diagram(sites[own], extent)
         doubtful[own] = exposed = _exposed(found, sites[own], box)
         needed[own[_touching(found, exposed, extent)]] = True
@@ -38,9 +38,9 @@ def _diagram(sites: Floats, extent: shapely.Geometry) -> Shapes:
     return np.asarray(shapely.get_parts(cells))
 
 
-def _tiles(sites: Floats, own: Ints, box: Floats, most: int) -> Iterator[tuple[Ints, Floats]]:
+def _tiles(sites: Floats, own: Ints, box: Floats) -> Iterator[tuple[Ints, Floats]]:
     """Groups of sites, each with the corners of a box that has no other site inside it."""
-    if len(own) <= most:
+    if len(own) <= _TILE:
         yield own, box
         return
     x, y = sites.take(own, axis=0).T
@@ -48,8 +48,8 @@ def _tiles(sites: Floats, own: Ints, box: Floats, most: int) -> Iterator[tuple[I
     own = own[(x, y)[axis].argpartition(middle)]
     before, after = box.copy(), box.copy()
     before[1, axis] = after[0, axis] = sites[own[middle], axis]
-    yield from _tiles(sites, np.sort(own[:middle]), before, most)
-    yield from _tiles(sites, np.sort(own[middle:]), after, most)
+    yield from _tiles(sites, np.sort(own[:middle]), before)
+    yield from _tiles(sites, np.sort(own[middle:]), after)
 
 
 def _exposed(cells: Shapes, sites: Floats, box: Floats) -> Bools:

@@ -1,6 +1,5 @@
 """Travel on a road network."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import cast
 
 import numpy as np
@@ -8,7 +7,7 @@ import shapely
 
 from geodistrict.arrays import Floats, Ints, Shapes
 from geodistrict.errors import InputError
-from geodistrict.sweeps import cores
+from geodistrict.sweeps import in_slices
 from geodistrict.travel import quickest
 from geodistrict.travel.graph import RoadGraph, RoadSpots, number_nodes
 from geodistrict.travel.model import Spots, Trips
@@ -135,7 +134,7 @@ def _table(graph: RoadGraph, reverse: RoadGraph, origins: Spots, targets: Spots)
     if len(origins) <= 2:
         fill(slice(None))
         return table
-    with reverse.labels() as ahead, ThreadPoolExecutor(min(cores(), 8)) as threads:
+    with reverse.labels() as ahead:
         steered = len(origins) > _BATCH and len(targets) < _DENSE_TARGETS
         if steered:
             # One search back from all targets keeps the others from straying. Any horizon is
@@ -144,8 +143,7 @@ def _table(graph: RoadGraph, reverse: RoadGraph, origins: Spots, targets: Spots)
             horizon = 0.5 * float(table[0, 0][np.isfinite(table[0, 0])].max(initial=0))
             quickest.flood(reverse.arcs, ahead, reverse.ends(targets, leaving=True), horizon)
             arcs = arcs._replace(ahead=ahead.cost, horizon=horizon)
-        size = min(_BATCH, len(origins) // 2)
-        list(threads.map(fill, (slice(at, at + size) for at in range(steered, len(origins), size))))
+        in_slices(fill, len(origins), min(_BATCH, len(origins) // 2), start=int(steered))
     return table
 
 
